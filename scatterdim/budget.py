@@ -1,0 +1,53 @@
+"""Time limits, Ctrl-C and progress, for every search."""
+
+import logging
+import math
+import threading
+import time
+
+from scatterdim.errors import InputError
+
+DEFAULT_SECONDS = 60.0
+PROGRESS_EVERY = 2.0
+
+# The command line sets this on Ctrl-C, so that searches end early with the best they have.
+interrupt = threading.Event()
+progress_log = logging.getLogger("scatterdim.progress")
+
+
+class Budget:
+    """A deadline that searches poll between short slices of work."""
+
+    def __init__(self, seconds: float | None = None, *, silent: bool = False) -> None:
+        if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+            raise InputError(f"time_limit must be a number of seconds ≥ 0, got {seconds!r}")
+        self._start = time.perf_counter()
+        self._reported = math.inf if silent else self._start
+        self._deadline = math.inf if seconds is None else self._start + seconds
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - time.perf_counter())
+
+    @property
+    def spent(self) -> bool:
+        return interrupt.is_set() or time.perf_counter() >= self._deadline
+
+    @property
+    def reason(self) -> str:
+        """The `stop` of a result that this budget cut short."""
+        return "interrupted" if interrupt.is_set() else "time_limit"
+
+    def part(self, share: float, at_most: float = math.inf) -> "Budget":
+        """A budget for one phase: a share of the time that is left."""
+        return Budget(min(self.remaining * share, at_most), silent=self._reported == math.inf)
+
+    def progress(self, message: str, *values: object) -> None:
+        now = time.perf_counter()
+        if now - self._reported >= PROGRESS_EVERY:
+            self._reported = now
+            progress_log.info(message, *values)

@@ -1,0 +1,171 @@
+"""The checker for scatter dimension. docs/certificates.md states its rules and why they are sound.
+
+A *state* is the set of centers that cover every point played so far, as a bit mask over a table's
+centers. The table claims, for each state it lists, a bound on scatterings with centers inside it.
+"""
+
+import re
+from collections import defaultdict
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from scatterdim.certificates.document import Certificate, field, items, rows, vertices
+from scatterdim.certificates.scattering import read_scattering
+from scatterdim.errors import InputError, Refuted, require
+from scatterdim.exact import non_negative, show
+from scatterdim.spaces import Space
+from scatterdim.spaces.threshold import Thresholds
+
+
+def check(space: Space, certificate: Certificate) -> str:
+    scattering = read_scattering(space, certificate)
+    lower, upper = field(certificate, "lower", int), field(certificate, "upper", int)
+    require(lower == len(scattering), f"'lower' is {lower}, but there are {len(scattering)} pairs")
+    require(lower <= upper, f"'upper' is {upper}, below a scattering of length {lower}")
+    all_radii, proofs = field(certificate, "all_radii", bool), items(certificate, "proofs", dict)
+    if upper < min(len(space.points), len(space.centers)):  # no center or point is played twice
+        stretch = (1 + scattering.eps) ** 2
+        if all_radii:
+            starts = [non_negative(field(p, "from_squared", str), "from_squared") for p in proofs]
+            require(starts[:1] == [0], "the intervals of radii must start at 0")
+            require(starts == sorted(set(starts)), "the intervals of radii must rise")
+            ends: list[Fraction | None] = [*starts[1:], None]
+            nears = [space.key_below(end) for end in ends]
+        else:
+            require(len(proofs) == 1, "one radius needs exactly one proof")
+            starts = [scattering.radius**2]
+            nears = [space.key_at_most(starts[0])]
+        for proof, start, near in zip(proofs, starts, nears, strict=True):
+            check_proof(Thresholds(space, near, space.key_at_most(stretch * start)), proof, upper)
+    value = f"is {lower}" if lower == upper else f"lies in [{lower}, {upper}]"
+    scope = "over all radii" if all_radii else f"at radius {show(scattering.radius)}"
+    return f"the {show(scattering.eps)}-scatter dimension {scope} {value}"
+
+
+def check_proof(thresholds: Thresholds, proof: Any, upper: int) -> None:
+    """Either one table bounds all centers, or each first point has a table or a small ball."""
+    space = thresholds.space
+    tables = items(proof, "tables", dict)
+    if len(tables) == 1 and "first_point" not in tables[0]:
+        check_table(thresholds, space.centers.tolist(), tables[0], upper)
+        return
+    by_point = {space.index(field(table, "first_point", str)): table for table in tables}
+    for point in space.points.tolist():
+        alive = thresholds.centers_near(point).tolist()
+        if len(alive) >= upper and thresholds.has_far_center(point):
+            require(point in by_point, f"no table for the first point {space.labels[point]}")
+            check_table(thresholds, alive, by_point[point], upper - 1)
+
+
+def check_table(thresholds: Thresholds, alive: list[int], record: Any, bound: int) -> None:
+    kept = vertices(thresholds.space, field(record, "centers"), "'centers'")
+    dropped = sorted(set(alive) - set(kept))
+    require(len(kept) + len(dropped) == len(alive), "a table lists a center twice, or a stray one")
+    _, near, far = thresholds.relation(np.array(kept + dropped, int))
+    require(not (near & far).any(), "an interval of radii is so wide that near and far overlap")
+    near, far = near[far.any(axis=1)], far[far.any(axis=1)]  # other points cannot be played
+    _require_replaceable(list(zip(_masks(near.T), _masks(far.T), strict=True)), len(kept))
+    table = _Table(near[:, : len(kept)], far[:, : len(kept)], record)
+    require(
+        table.at_most((1 << len(kept)) - 1, bound), f"no state gives all centers the bound {bound}"
+    )
+    for state, state_bound in table.states.items():
+        table.require_bound(state, state_bound)
+
+
+def _require_replaceable(centers: list[tuple[int, int]], kept: int) -> None:
+    """A dropped center is far from no point, or some kept one is near and far wherever it is."""
+    for near, far in centers[kept:]:
+        require(
+            not far or any(near & n == near and far & f == far for n, f in centers[:kept]),
+            "a table leaves out a center that none of its own can replace",
+        )
+
+
+class _Table:
+    def __init__(self, near: np.ndarray, far: np.ndarray, record: Any) -> None:
+        self.size = near.shape[1]
+        near, far = near[far.any(axis=1)], far[far.any(axis=1)]
+        self.moves = set(zip(_masks(near), _masks(far), strict=True))
+        separated = near.T.astype(np.float32) @ far.astype(np.float32) > 0
+        self.inseparable = _masks(~(separated | separated.T | np.eye(self.size, dtype=bool)))
+        self.states: dict[int, int] = {}
+        by_bound = defaultdict(list)
+        for text, bound in rows(record, "states", str, int):
+            if not re.fullmatch("[0-9a-f]+", text) or int(text, 16) >> self.size or bound < 0:
+                raise InputError("a state must be a hexadecimal set of centers with a bound ≥ 0")
+            state = int(text, 16)
+            self.states[state] = min(bound, self.states.get(state, bound))
+            by_bound[bound].append(state)
+        symmetries = [list(range(self.size)), *items(record, "symmetries", list)]
+        for order in symmetries[1:]:
+            require(
+                all(type(i) is int for i in order) and sorted(order) == symmetries[0],
+                "a symmetry is not a permutation of the table's centers",
+            )
+            moved = set(zip(_masks(near[:, order]), _masks(far[:, order]), strict=True))
+            require(moved == self.moves, "a symmetry does not preserve near and far")
+        # For each bound and center: which listed states, or images of them, hold that center.
+        self.holders = {}
+        for bound in sorted(by_bound, reverse=True):
+            members = _booleans(by_bound[bound], self.size).T
+            self.holders[bound] = [
+                _masks(members[images].reshape(1, -1))[0] for images in np.array(symmetries).T
+            ]
+        self.at_most = lru_cache(2**20)(self._at_most)
+
+    def require_bound(self, state: int, bound: int) -> None:
+        """Every move from the state leads to a set with a smaller bound."""
+        children = {state & near for near, far in self.moves if state & far}
+        largest: list[int] = []
+        for child in sorted((c for c in children if c.bit_count() >= bound), key=int.bit_count)[
+            ::-1
+        ]:
+            if all(child & other != child for other in largest):
+                largest.append(child)
+                if not self.at_most(child, bound - 1):
+                    raise Refuted(
+                        f"state {state:x} has the bound {bound}, but a move leads to {child:x}, "
+                        f"which nothing bounds by {bound - 1}"
+                    )
+
+    def _at_most(self, state: int, bound: int) -> bool:
+        return (
+            self.states.get(state, bound + 1) <= bound
+            or self._colours(state) <= bound
+            or any(self._inside(state, held) for b, held in self.holders.items() if b <= bound)
+        )
+
+    def _colours(self, state: int) -> int:
+        """Greedy classes of centers that no point separates; a scattering uses one of each."""
+        colours = 0
+        while state:
+            colours, candidates = colours + 1, state
+            while candidates:
+                lowest = candidates & -candidates
+                state ^= lowest
+                candidates &= self.inseparable[lowest.bit_length() - 1]
+        return colours
+
+    @staticmethod
+    def _inside(state: int, holders: list[int]) -> bool:
+        supersets = -1
+        while state and supersets:
+            lowest = state & -state
+            state ^= lowest
+            supersets &= holders[lowest.bit_length() - 1]
+        return supersets != 0
+
+
+def _masks(table: np.ndarray) -> list[int]:
+    packed = np.packbits(table, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def _booleans(masks: list[int], width: int) -> np.ndarray:
+    data = b"".join(mask.to_bytes(width // 8 + 1, "little") for mask in masks)
+    packed = np.frombuffer(data, np.uint8).reshape(len(masks), -1)
+    return np.unpackbits(packed, axis=1, count=width, bitorder="little")

@@ -1,0 +1,104 @@
+"""The envelope that all certificates share, and reading their fields as untrusted input."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from scatterdim.errors import InputError, shorten
+from scatterdim.spaces import EuclideanSpace, GraphSpace, MatrixSpace, RoundedSpace, Space
+
+Certificate: TypeAlias = dict[str, Any]
+
+FORMAT = "scatterdim-certificate"
+VERSION = 1
+
+_KIND_NAMES = {int: "a whole number", str: "a string", list: "a list", dict: "an object"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A checker's answer. It is true in an `if` exactly when the evidence is valid."""
+
+    valid: bool
+    claim: str
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_json(self) -> dict[str, Any]:
+        return {"valid": self.valid, "claim": self.claim, "reason": self.reason}
+
+    def __str__(self) -> str:
+        return f"valid: {self.claim}" if self.valid else f"INVALID: {self.reason}"
+
+
+def envelope(kind: str, space: Space, **fields: Any) -> Certificate:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": kind,
+        **fields,
+        "instance": space.to_json(),
+    }
+
+
+def typed(value: Any, kind: type, name: str) -> Any:
+    if type(value) is not kind:
+        raise InputError(
+            f"{name} must be {_KIND_NAMES.get(kind, kind.__name__)}, got {shorten(value)}"
+        )
+    return value
+
+
+def field(record: Any, name: str, kind: type | None = None) -> Any:
+    if name not in typed(record, dict, f"the holder of '{name}'"):
+        raise InputError(f"the field '{name}' is missing")
+    return record[name] if kind is None else typed(record[name], kind, f"'{name}'")
+
+
+def items(record: Any, name: str, kind: type) -> list[Any]:
+    return [typed(item, kind, f"each entry of '{name}'") for item in field(record, name, list)]
+
+
+def rows(record: Any, name: str, *kinds: type) -> list[list[Any]]:
+    """A list of rows, each with one value of each kind."""
+    table = items(record, name, list)
+    for row in table:
+        if tuple(map(type, row)) != kinds:
+            shape = ", ".join(_KIND_NAMES[kind] for kind in kinds)
+            raise InputError(f"each entry of '{name}' must be [{shape}], got {shorten(row)}")
+    return table
+
+
+def vertices(space: Space, labels: Any, name: str) -> list[int]:
+    return [
+        space.index(typed(label, str, f"a label in {name}")) for label in typed(labels, list, name)
+    ]
+
+
+def read_space(instance: Any) -> Space:
+    kind, labels = field(instance, "type", str), items(instance, "labels", str)
+    space: Space
+    if kind == "graph":
+        index = GraphSpace(labels, []).index
+        edges = rows(instance, "edges", str, str, str)
+        space = GraphSpace(labels, [(index(u), index(v), weight) for u, v, weight in edges])
+    elif kind == "matrix":
+        space = MatrixSpace(_table_of_text(instance, "rows"), labels)
+    elif kind in ("euclidean", "rounded"):
+        space = EuclideanSpace(_table_of_text(instance, "coordinates"), labels)
+        if kind == "rounded":
+            space = RoundedSpace(space, field(instance, "rule", str))
+    else:
+        raise InputError(f"unknown instance type {shorten(kind)}")
+    subsets = {
+        name: items(instance, name, str) for name in ("points", "centers") if name in instance
+    }
+    return space.restrict(**subsets)
+
+
+def _table_of_text(instance: Any, name: str) -> list[list[str]]:
+    table = items(instance, name, list)
+    if any(type(cell) is not str for row in table for cell in row):
+        raise InputError(f"the numbers in '{name}' must be written as strings")
+    return table

@@ -1,0 +1,135 @@
+"""Requests, an oracle's answers, and the exact check of an answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from scatterdim.certificates.document import Verdict
+from scatterdim.errors import InputError, Refuted, require
+from scatterdim.exact import fraction, over_common_denominator
+from scatterdim.spaces import ContinuousSpace, EuclideanSpace, Space
+from scatterdim.spaces.base import ROUNDOFF, Indices
+
+AnySpace: TypeAlias = Space | ContinuousSpace
+Real: TypeAlias = float | Fraction
+
+
+class Request(NamedTuple):
+    """The center must lie within `radius` of the point with this label."""
+
+    point: str
+    radius: Real
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A center (a label, or coordinates in continuous space), or None where the balls do not meet.
+
+    In continuous space that needs proof: a weight u ≥ 0 for each request, such that
+    Σ u(|p − c|² − r²) > 0 even at the weighted mean c, which minimises that sum.
+    """
+
+    center: Any = None
+    weights: Sequence[Real] | None = None
+
+
+def check_answer(
+    space: AnySpace, requests: Sequence[Request], eta: Real, answer: Answer
+) -> Verdict:
+    """Conditions (i) and (ii) of a ball-intersection algorithm, for one answer."""
+    failed = answer.center is None
+    claim = "the balls do not meet" if failed else "the center η-satisfies every request"
+    try:
+        if not failed:
+            _require_center(space, requests, eta, answer.center)
+        elif isinstance(space, ContinuousSpace):
+            require(
+                answer.weights is not None, "a failure in continuous space needs weights as proof"
+            )
+            require_apart(space.finite, requests, [] if answer.weights is None else answer.weights)
+        else:
+            for center in space.centers[satisfied(space, requests, space.centers).all(axis=0)]:
+                raise Refuted(
+                    f"it failed, but the center {space.labels[center]} meets every request"
+                )
+    except (Refuted, InputError) as refusal:
+        return Verdict(False, claim, str(refusal))
+    return Verdict(True, claim)
+
+
+def _require_center(space: AnySpace, requests: Sequence[Request], eta: Real, center: Any) -> None:
+    if isinstance(space, ContinuousSpace):
+        require(np.shape(center) == (space.finite.dimension,), "the center has the wrong dimension")
+        require(np.isfinite(np.asarray(center, float)).all(), "the center is not finite")
+    else:
+        require(space.index(center) in space.centers, f"{center} is not a center")
+    for missed in np.flatnonzero(~reaches(space, center, requests, eta)):
+        point, radius = requests[missed]
+        raise Refuted(f"the center is farther than (1+η)·{radius} from {point}")
+
+
+def _filtered(
+    space: Space, distances: np.ndarray, reach: np.ndarray, slack: float = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which distances are within reach as floats, and which are too close to call."""
+    relative, absolute = space.float_error
+    return distances <= reach, np.abs(distances - reach) <= (
+        2 * relative + 8 * ROUNDOFF
+    ) * reach + 2 * absolute + slack
+
+
+def satisfied(
+    space: Space, requests: Sequence[Request], centers: Indices, eta: Real = 0
+) -> np.ndarray:
+    """Exactly which centers (columns) are within (1+η)r of each request's point (rows)."""
+    points = [space.index(request.point) for request in requests]
+    reach = np.array([float(request.radius) for request in requests])[:, None] * (1 + float(eta))
+    inside, close = _filtered(space, space.distances(points, centers), reach)
+    for row in np.flatnonzero(close.any(axis=1)):
+        key = space.key_at_most(((1 + fraction(eta)) * fraction(requests[row].radius)) ** 2)
+        inside[row, close[row]] = (
+            space.keys([points[row]], np.asarray(centers)[close[row]])[0] <= key
+        )
+    return inside
+
+
+def reaches(space: AnySpace, center: Any, requests: Sequence[Request], eta: Real) -> np.ndarray:
+    """Exactly which requests this center η-satisfies."""
+    if not isinstance(space, ContinuousSpace):
+        return satisfied(space, requests, [space.index(center)], eta)[:, 0]
+    finite, floats = space.finite, np.asarray(center, float)
+    points = [finite.index(request.point) for request in requests]
+    reach = np.array([float(request.radius) for request in requests]) * (1 + float(eta))
+    distances = np.linalg.norm(finite.coordinates[points] - floats, axis=1)
+    inside, close = _filtered(finite, distances, reach, 2 * ROUNDOFF * float(np.abs(floats).sum()))
+    for row in np.flatnonzero(close):
+        square = sum(
+            (x - fraction(c)) ** 2 for x, c in zip(finite.exact(points[row]), center, strict=True)
+        )
+        inside[row] = square <= ((1 + fraction(eta)) * fraction(requests[row].radius)) ** 2
+    return inside
+
+
+def require_apart(
+    space: EuclideanSpace, requests: Sequence[Request], weights: Sequence[Real]
+) -> None:
+    """A common point x would give Σ u(|p − x|² − r²) ≤ 0."""
+    require(len(weights) == len(requests), "there must be one weight for each request")
+    used = [
+        (fraction(u, "a weight"), request)
+        for u, request in zip(weights, requests, strict=True)
+        if u
+    ]
+    require(used and all(u > 0 for u, _ in used), "weights must be non-negative and not all zero")
+    masses = np.array(over_common_denominator(u for u, _ in used)[0], object)
+    grid, scale = space.lattice
+    points = grid[[space.index(request.point) for _, request in used]].astype(object)
+    moment = masses @ points
+    spread = masses @ (points * points).sum(axis=1) - Fraction(moment @ moment, masses.sum())
+    allowed = sum(
+        u * fraction(request.radius) ** 2 for u, (_, request) in zip(masses, used, strict=True)
+    )
+    require(spread > allowed * scale**2, "the weights do not show that the balls are apart")

@@ -1,0 +1,95 @@
+"""`verify`: from a certificate to the checker of its kind."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import entry_points
+from typing import Any
+
+from scatterdim.certificates.document import (
+    FORMAT,
+    VERSION,
+    Certificate,
+    Verdict,
+    field,
+    read_space,
+)
+from scatterdim.errors import InputError, Refuted, require, shorten
+from scatterdim.files import PathLike, read_json
+from scatterdim.spaces import ContinuousSpace, Space, as_space
+from scatterdim.spaces.convert import as_continuous
+
+# A checker returns the claim that it confirmed, or raises `Refuted`.
+Checker = Callable[[Space, Certificate], str]
+
+
+@cache
+def _checker(kind: str) -> Checker:
+    for entry in entry_points(group="scatterdim.certificates", name=kind):
+        return entry.load()
+    raise InputError(f"unknown kind of certificate {shorten(kind)}")
+
+
+def verify(certificate: Certificate | PathLike, *, space: Any = None) -> Verdict:
+    """Check a certificate, given as a dictionary or a file's path.
+
+    With `space`, also check that it is about that metric. A false certificate gives an invalid
+    verdict; one that cannot be read raises `InputError`.
+    """
+    return verify_with({}, certificate, space)
+
+
+def verify_with(
+    checkers: dict[str, Checker], certificate: Certificate | PathLike, space: Any
+) -> Verdict:
+    """`checkers` take the place of the installed ones for their kinds."""
+    document = read_json(certificate) if isinstance(certificate, str | os.PathLike) else certificate
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"not a certificate: its 'format' must be {FORMAT!r}")
+    if field(document, "version", int) != VERSION:
+        raise InputError(
+            f"the certificate has format version {document['version']}; this release reads {VERSION}"
+        )
+    kind = field(document, "kind", str)
+    check, instance = checkers.get(kind) or _checker(kind), read_space(field(document, "instance"))
+    try:
+        if space is not None:
+            finite = space.finite if isinstance(space, ContinuousSpace) else space
+            _require_same(instance, finite, document.get("continuous") is True)
+        return Verdict(True, f"{check(instance, document)} [{instance.describe()}]")
+    except Refuted as refusal:
+        return Verdict(
+            False, f"a certificate of kind '{kind}' [{instance.describe()}]", str(refusal)
+        )
+
+
+def confirmed(certificate: Certificate) -> Certificate:
+    """The certificate, once its checker has accepted it. Solvers pass their own through this."""
+    verdict = verify(certificate)
+    if not verdict:
+        raise RuntimeError(f"a solver's own certificate failed, which is a bug: {verdict.reason}")
+    return certificate
+
+
+def _require_same(instance: Space, source: Any, continuous: bool) -> None:
+    """A file holds no P and F, so they are compared only where the input restricts them."""
+    space = as_space(source)
+    ours, theirs = _by_label(instance), _by_label(space)
+    if continuous and space.plain is not None:  # TSPLIB coordinates, as plain points
+        theirs = _by_label(as_continuous(space).finite)
+    for name in theirs:
+        require(
+            ours.get(name) == theirs[name],
+            f"the certificate is about another input: the two differ in '{name}'",
+        )
+
+
+def _by_label(space: Space) -> dict[str, Any]:
+    """The instance, in a form that does not depend on the order of a graph's vertices."""
+    instance = space.to_json()
+    if "edges" in instance:
+        instance["labels"] = set(instance["labels"])
+        instance["edges"] = {(min(u, v), max(u, v), weight) for u, v, weight in instance["edges"]}
+    return instance | {
+        name: set(instance[name]) for name in ("points", "centers") if name in instance
+    }

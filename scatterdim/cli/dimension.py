@@ -1,0 +1,79 @@
+"""`dim`, `profile` and `game`."""
+
+from typing import Annotated
+
+import scatterdim
+from scatterdim.cli import options as o
+from scatterdim.cli.evidence import save_certificate, save_plot, standing
+from scatterdim.cli.notes import emit
+
+
+def dim(
+    source: o.Source,
+    *,
+    eps: o.Eps,
+    radius: o.Radius = None,
+    method: Annotated[
+        str, o.option("auto, exhaustive, ilp or heuristic.", metavar="NAME")
+    ] = "auto",
+    effort: o.Effort,
+    jobs: o.Jobs = 1,
+    memory: o.Memory = "4",
+    certificate: o.CertificateFile = None,
+    plot: o.PlotFile = None,
+    as_json: o.Json = False,
+    reading: o.Reading,
+) -> None:
+    """The length of the longest ε-scattering."""
+    result = scatterdim.scatter_dimension(
+        reading.load(source),
+        eps,
+        radius=radius,
+        method=method,
+        jobs=jobs,
+        memory=memory,
+        **vars(effort),
+    )
+    saved = save_certificate(
+        certificate, lambda: result.certificate(time_limit=max(1, 2 * effort.time_limit))
+    )
+    upper = "certified" if saved and saved["upper"] == result.upper else "computed"
+    emit(result, as_json, **standing("certified", upper))
+    save_plot(plot, result)
+
+
+def game(
+    source: o.Source,
+    *,
+    eps: o.Eps,
+    continuous: Annotated[
+        bool, o.option("Any point of ℝ^d may be a center.", "--continuous")
+    ] = False,
+    oracle: Annotated[
+        str | None,
+        o.option(
+            "finite, first, power, kumar-yildirim or adversarial; prefix rounded: or aspect: to wrap it.",
+            metavar="NAME",
+        ),
+    ] = None,
+    player: Annotated[
+        str, o.option("The point player: greedy or search.", metavar="NAME")
+    ] = "greedy",
+    radius: Annotated[
+        str | None, o.option("The radii that may be requested.", metavar="R,…")
+    ] = None,
+    effort: o.Effort,
+    as_json: o.Json = False,
+    reading: o.Reading,
+) -> None:
+    """Play the center/point game of Definition 4.2 against an oracle."""
+    result = scatterdim.play_game(
+        reading.load(source, plain=continuous),
+        eps,
+        continuous=continuous,
+        oracle=oracle,
+        player=player,
+        radii=o.split_list(radius),
+        **vars(effort),
+    )
+    emit(result, as_json)

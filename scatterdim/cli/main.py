@@ -1,0 +1,84 @@
+"""The root command: gathers subcommands from entry points, and turns errors into exit codes."""
+
+import os
+import signal
+import sys
+from importlib.metadata import entry_points, version
+from typing import Annotated, Any
+
+import typer
+
+from scatterdim.budget import interrupt
+from scatterdim.cli.notes import notes_on_stderr
+from scatterdim.cli.options import with_option_groups
+from scatterdim.errors import InputError
+
+ORDER = "demo dim profile cluster game treewidth spiders bounds construct hunt sweep claims verify report"
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(version("scatterdim"))
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """ε-scatter dimension and clustering under any monotone norm, with checkable evidence.
+
+    Exit codes: 0 an answer, 1 something is false, 2 unusable input, 130 Ctrl-C.
+    """
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    position = {name: i for i, name in enumerate(ORDER.split())}
+    found = entry_points(group="scatterdim.commands")
+    for entry in sorted(found, key=lambda entry: position.get(entry.name, len(position))):
+        app.command(entry.name)(with_option_groups(entry.load()))
+    return app
+
+
+def _on_interrupt(number: int, frame: Any) -> None:
+    """The first Ctrl-C ends searches with the best so far; the second ends the program."""
+    if interrupt.is_set():
+        raise KeyboardInterrupt
+    interrupt.set()
+
+
+def run(arguments: list[str]) -> int:
+    interrupt.clear()
+    previous = signal.signal(signal.SIGINT, _on_interrupt)
+    code = 0
+    try:
+        with notes_on_stderr():
+            build()(arguments, prog_name="scatterdim")
+    except SystemExit as ending:
+        code = int(ending.code or 0)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        code = 2
+    except MemoryError:
+        print("error: out of memory; the input is too large for this command", file=sys.stderr)
+        code = 2
+    except KeyboardInterrupt:
+        code = 130
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    code = 130 if interrupt.is_set() else code
+    interrupt.clear()
+    return code
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    # Our own threads use the cores; idle BLAS threads would only spin against them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(run(sys.argv[1:]))

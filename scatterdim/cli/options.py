@@ -1,0 +1,148 @@
+"""Options that several commands share, declared once."""
+
+import csv
+import dataclasses
+import functools
+import inspect
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from scatterdim.budget import DEFAULT_SECONDS
+from scatterdim.errors import InputError
+from scatterdim.files import check_writable, read_text
+
+if TYPE_CHECKING:
+    from scatterdim.spaces import Space
+
+
+def option(text: str, *names: str, metavar: str | None = None, **more: Any) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, **more)
+
+
+def _writable(path: Path | None) -> Path | None:
+    if path is not None:
+        check_writable(path)
+    return path
+
+
+def _plottable(path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() not in (".png", ".svg", ".pdf", ".tex"):
+        raise InputError(f"--plot {path}: the name must end in .png, .svg, .pdf or .tex")
+    return _writable(path)
+
+
+def output_file(text: str, *names: str) -> Any:
+    return option(text, *names, metavar="FILE", callback=_writable)
+
+
+Source = Annotated[
+    str, typer.Argument(metavar="INPUT", help="A file, - for stdin, or example:NAME.")
+]
+Eps = Annotated[str, option("ε in (0, 1), such as 0.25 or 1/4.", metavar="E")]
+Radius = Annotated[str | None, option("The radius; without it, all radii.", metavar="R")]
+Json = Annotated[bool, option("Print one JSON object.", "--json")]
+TimeLimit = Annotated[float, option("Seconds to search.", metavar="S", min=0)]
+Seed = Annotated[int, option("Seed for random choices.", metavar="N", min=0)]
+Jobs = Annotated[int, option("Cores to use.", metavar="N", min=1, max=256)]
+Memory = Annotated[str, option("Limit on the state table, in GB.", metavar="GB")]
+CertificateFile = Annotated[Path | None, output_file("Check the evidence and write it here.")]
+PlotFile = Annotated[
+    Path | None,
+    option("Draw it: png, svg, pdf, or tex for TikZ.", metavar="FILE", callback=_plottable),
+]
+
+
+@dataclass(frozen=True)
+class Effort:
+    time_limit: TimeLimit = DEFAULT_SECONDS
+    seed: Seed = 0
+
+
+def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
+    return option(text, *names, metavar=metavar, rich_help_panel="Reading the input")
+
+
+@dataclass(frozen=True)
+class Reading:
+    format: Annotated[
+        str | None, _reading("edges, points, matrix, orlib, tsplib, …", metavar="NAME")
+    ] = None
+    points: Annotated[str | None, _reading("P, as labels a,b,… or @FILE.", metavar="LABELS")] = None
+    centers: Annotated[str | None, _reading("F, as labels a,b,… or @FILE.", metavar="LABELS")] = (
+        None
+    )
+    columns: Annotated[
+        str | None, _reading("The coordinates: names or positions.", metavar="A,B")
+    ] = None
+    standardize: Annotated[bool, _reading("Scale columns to variance 1.", "--standardize")] = False
+    header: Annotated[bool | None, _reading("Whether the first row is a header.")] = None
+    decimal: Annotated[str | None, _reading("The decimal mark.", metavar="comma|point")] = None
+    encoding: Annotated[str | None, _reading("A code page, such as cp1250.", metavar="NAME")] = None
+    weight_attribute: Annotated[str | None, _reading("The edges' weight.", metavar="NAME")] = None
+    largest_component: Annotated[
+        bool, _reading("Keep only that component.", "--largest-component")
+    ] = False
+    rounding: Annotated[str, _reading("TSPLIB distances.", metavar="tsplib|floor|none")] = "tsplib"
+    index: Annotated[int | None, _reading("Which graph of a graph6 file, from 0.", metavar="N")] = (
+        None
+    )
+
+    def load(self, source: str, exclude: tuple[str, ...] = (), plain: bool = False) -> "Space":
+        """With `plain`, TSPLIB coordinates are read as they stand."""
+        from scatterdim.formats.load import load
+
+        lists = {name: split_list(getattr(self, name)) for name in ("points", "centers", "columns")}
+        settings: Any = dataclasses.asdict(self) | lists
+        with interruptible():
+            return load(source, exclude=exclude, continuous=plain, **settings)
+
+
+def split_list(text: str | None) -> list[str] | None:
+    """`a,b,"c,d"`, or `@FILE` with one item on each line."""
+    if text is None:
+        return None
+    if text.startswith("@"):
+        return [line.strip() for line in read_text(text[1:]).split("\n") if line.strip()]
+    cells = next(csv.reader([text.replace("\n", ",")], skipinitialspace=True), [])
+    return [cell.strip() for cell in cells if cell.strip()]
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Work that has no partial answer ends at the first Ctrl-C."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each parameter that is a dataclass into one option for each of its fields."""
+    parameters: list[inspect.Parameter] = []
+    groups: dict[str, Any] = {}
+    for parameter in inspect.signature(command).parameters.values():
+        if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(
+            parameter.annotation
+        ):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        command(**values)
+
+    by_keyword = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    spread.__signature__ = inspect.Signature(by_keyword)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread

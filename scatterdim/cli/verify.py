@@ -1,0 +1,26 @@
+"""`verify`."""
+
+from typing import Annotated
+
+import typer
+
+import scatterdim
+from scatterdim.cli import options as o
+from scatterdim.cli.notes import emit
+
+
+def verify(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A certificate, or a PACE .td file.")],
+    *,
+    source: Annotated[
+        str | None, o.option("The input that it must be about.", "--input", metavar="INPUT")
+    ] = None,
+    as_json: o.Json = False,
+    reading: o.Reading,
+) -> None:
+    """Check a certificate, using none of the search code."""
+    with o.interruptible():
+        verdict = scatterdim.verify(file, space=None if source is None else reading.load(source))
+    emit(verdict, as_json)
+    if not verdict:
+        raise typer.Exit(1)

@@ -1,0 +1,70 @@
+"""How one pair of thresholds is cut into boards: whole, or ball by ball after the first point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from scatterdim.dimension.board import Board, Pairs, Rules
+from scatterdim.spaces.threshold import Thresholds, fits_densely
+
+LARGEST_BOARD = 4096
+SAMPLED_CENTERS = 1024
+SAMPLED_BALLS = 16
+
+
+@dataclass(frozen=True)
+class Part:
+    """All centers, or those near a first point."""
+
+    thresholds: Thresholds
+    first_point: int | None
+    centers: np.ndarray
+
+    @property
+    def moves_made(self) -> int:
+        return int(self.first_point is not None)
+
+    @property
+    def fits(self) -> bool:
+        return (
+            len(self.centers) <= LARGEST_BOARD
+            and len(self.centers) * len(self.thresholds.space) <= 2**28
+        )
+
+    def board(self, rules: Rules) -> Board:
+        """The board of this part. One that does not fit is sampled, and gives lower bounds only."""
+        centers = self.centers
+        if not self.fits:
+            wanted = max(2, min(SAMPLED_CENTERS, 2**25 // len(self.thresholds.space)))
+            centers = centers[:: -(-len(centers) // wanted)]
+        points, near, far = self.thresholds.relation(centers)
+        return Board(points, centers, near, far, rules)
+
+    def completed(self, pairs: Pairs) -> Pairs:
+        """A scattering of this part's board, led by its first pair."""
+        if self.first_point is None:
+            return pairs
+        space = self.thresholds.space
+        farthest = space.centers[space.keys([self.first_point], space.centers).argmax()]
+        return [(int(farthest), self.first_point), *pairs]
+
+
+def goes_whole(thresholds: Thresholds, rules: Rules) -> bool:
+    """One board shares states between first points, which pays unless balls are a tiny part of it."""
+    space = thresholds.space
+    if not Part(thresholds, None, space.centers).fits:
+        return False
+    if len(space.centers) <= rules.whole_up_to:
+        return True
+    if not fits_densely(space, len(space) * len(space.centers)):
+        return False
+    sample = space.points[:: max(1, len(space.points) // SAMPLED_BALLS)]
+    return 16 * max(len(thresholds.centers_near(point)) for point in sample) > rules.whole_up_to > 0
+
+
+def balls(thresholds: Thresholds, first_points: np.ndarray) -> Iterator[Part | None]:
+    """The part after each first point, or None for a point that refutes no center."""
+    for point in first_points.tolist():
+        playable = thresholds.has_far_center(point)
+        yield Part(thresholds, point, thresholds.centers_near(point)) if playable else None

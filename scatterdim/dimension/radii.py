@@ -1,0 +1,88 @@
+"""Intervals of radii, in key space, and the radius at which a sequence of pairs scatters."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from scatterdim.budget import Budget
+from scatterdim.dimension.board import Pairs
+from scatterdim.exact import rational_root
+from scatterdim.spaces import Space
+from scatterdim.spaces.base import blocks
+from scatterdim.spaces.threshold import fits_densely
+
+
+@dataclass(frozen=True, order=True)
+class Span:
+    """The radii whose keys run from `low` to `high`: near at `high` with far at `low` bounds all."""
+
+    low: int
+    high: int
+
+
+class Levels:
+    """The keys at which *near* changes. The best radius between two of them is the lower one.
+
+    Where the distances are too many to list, every integer counts as a level.
+    """
+
+    def __init__(self, space: Space, budget: Budget) -> None:
+        self.top = space.infinite - 1
+        self.listed: np.ndarray | None = None
+        if fits_densely(space, len(space.points) * len(space)):
+            found = [np.zeros(1, np.int64)]
+            for part in blocks(space.points, len(space)):
+                if budget.spent:
+                    return
+                found.append(np.unique(space.keys(part, space.centers)))
+            keys = np.unique(np.concatenate(found))
+            self.listed = keys[keys < space.infinite]
+            self.top = int(self.listed[-1])
+
+    def at_most(self, key: int) -> int:
+        key = min(key, self.top)
+        if self.listed is None:
+            return key
+        return int(self.listed[np.searchsorted(self.listed, key, side="right") - 1])
+
+    def above(self, key: int) -> int:
+        """The next level after a key below the top."""
+        if self.listed is None:
+            return key + 1
+        return int(self.listed[np.searchsorted(self.listed, key, side="right")])
+
+    def cover(self, stretch: Fraction) -> list[Span]:
+        """The fewest spans within which no key is both near and far, for keys stretched so."""
+        spans = [Span(0, 0)]
+        while spans[-1].high < self.top:
+            low = self.above(spans[-1].high)
+            spans.append(Span(low, self.at_most(math.floor(low * stretch))))
+        return spans
+
+    def halves(self, span: Span) -> list[Span]:
+        middle = self.at_most((span.low + span.high) // 2)
+        return [Span(span.low, middle), Span(self.above(middle), span.high)]
+
+
+def extreme_keys(space: Space, pairs: Pairs) -> tuple[int, int]:
+    """The largest key that these pairs need to be near, and the smallest they need to be far."""
+    keys = space.keys([x for x, _ in pairs], [p for _, p in pairs])
+    return int(np.tril(keys, -1).max()), int(keys.diagonal().min())
+
+
+def simplest_radius(space: Space, pairs: Pairs, eps: Fraction) -> Fraction:
+    """A rational radius at which these pairs scatter, given that they do at some radius."""
+    if not pairs:
+        return Fraction(1)
+    near, far = extreme_keys(space, pairs)
+    if root := rational_root(space.squared(near)):
+        return root
+    for places in count():
+        scale = 10**places
+        radius = Fraction(math.isqrt(math.floor(space.squared(near) * scale**2)) + 1, scale)
+        if far > space.key_at_most(((1 + eps) * radius) ** 2):
+            return radius
+    raise AssertionError

@@ -1,0 +1,199 @@
+"""The longest scattering over a range of radii: which span to work on next, and how hard."""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from scatterdim.budget import Budget
+from scatterdim.dimension.board import Pairs, Rules
+from scatterdim.dimension.cover import Part, balls, goes_whole
+from scatterdim.dimension.exhaustive import FIRST_WIDTH, LayeredSearch
+from scatterdim.dimension.radii import Levels, Span, extreme_keys
+from scatterdim.spaces import Space
+from scatterdim.spaces.threshold import Thresholds
+
+# Beam widths of the rounds. Every open span finishes a round before any starts the next.
+WIDTHS = (0, 32, 2048, 2**17, math.inf)
+HEURISTIC_WIDTH = 32
+SCOUTED_BALLS = 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "exhaustive"
+    seed: int = 0
+    jobs: int = 1
+    memory: int = 4 * 2**30
+    rules: Rules = Rules()  # noqa: RUF009 (frozen)
+
+
+@dataclass(order=True)
+class Task:
+    round: int
+    # Negated, so that the heap serves the highest bound first.
+    minus_upper: int
+    span: Span
+    ball_uppers: dict[int, int] = field(default_factory=dict, compare=False)
+
+
+class Solver:
+    """Keeps the best scattering and a bound for each span; `radius=None` means all radii."""
+
+    def __init__(
+        self,
+        space: Space,
+        eps: Fraction,
+        radius: Fraction | None,
+        settings: Settings,
+        budget: Budget,
+    ) -> None:
+        self.space, self.radius, self.settings, self.budget = space, radius, settings, budget
+        self.eps, self.stretch = eps, (1 + eps) ** space.power
+        self.best: Pairs = []
+        self.levels = Levels(space, budget) if radius is None else None
+        if self.levels is None:
+            spans = [Span(0, 0)]  # a stand-in: the thresholds come from the radius itself
+        else:
+            spans = self.levels.cover(self.stretch)
+        trivial = min(len(space.points), len(space.centers))
+        self.open = [Task(0, -trivial, span) for span in spans]
+        self.settled: list[Task] = []
+
+    @property
+    def upper(self) -> int:
+        return max([len(self.best), *(-task.minus_upper for task in self.open + self.settled)])
+
+    @property
+    def spans(self) -> list[Span]:
+        return sorted(task.span for task in self.open + self.settled)
+
+    def thresholds(self, span: Span) -> Thresholds:
+        space = self.space
+        if self.radius is not None:
+            keys = (space.key_at_most(r**2) for r in (self.radius, (1 + self.eps) * self.radius))
+            return Thresholds(space, *keys)
+        return Thresholds(
+            space, span.high, min(math.floor(span.low * self.stretch), space.infinite - 1)
+        )
+
+    def run(self) -> None:
+        if self.levels is not None or len(self.space.centers) > self.settings.rules.whole_up_to:
+            self._scout()
+        widths = self._widths()
+        while self.open and not self.budget.spent:
+            task = heapq.heappop(self.open)
+            if -task.minus_upper <= len(self.best) or task.round == len(widths):
+                self.settled.append(task)
+                continue
+            alone = not self.open and task.span.low == task.span.high
+            too_coarse = self._work(
+                task, widths[task.round], widths[-1] if alone else widths[task.round]
+            )
+            if too_coarse and self.levels is not None:
+                halves = self.levels.halves(task.span)
+                follow = [
+                    Task(task.round, task.minus_upper, h, dict(task.ball_uppers)) for h in halves
+                ]
+            else:
+                task.round += 1
+                follow = [task]
+            for successor in follow:
+                heapq.heappush(self.open, successor)
+            self.budget.progress(
+                "length at least %d; %d spans of radii open", len(self.best), len(self.open)
+            )
+
+    def _widths(self) -> tuple[float, ...]:
+        if self.settings.method == "heuristic":
+            return 0, HEURISTIC_WIDTH
+        return (0, math.inf) if self.settings.method == "ilp" else WIDTHS
+
+    def _scout(self) -> None:
+        """Narrow beams at single radii, coarse to fine, for a good length to prune against."""
+        if self.settings.method == "ilp":
+            return
+        whole_budget, self.budget = self.budget, self.budget.part(0.3)
+        random = np.random.default_rng(self.settings.seed)
+        highs = [task.span.high for task in self.open]
+        for position in sorted(
+            range(len(highs)), key=lambda i: -((len(highs) - i) & (i - len(highs)))
+        ):
+            if self.budget.spent:
+                break
+            thresholds = self.thresholds(Span(highs[position], highs[position]))
+            if len(self.space.centers) <= self.settings.rules.whole_up_to:
+                parts = [Part(thresholds, None, self.space.centers)]
+            else:
+                first = random.permutation(self.space.points)[
+                    : max(1, 8 * SCOUTED_BALLS // len(highs))
+                ]
+                parts = [part for part in balls(thresholds, first[:SCOUTED_BALLS]) if part]
+            for part in parts:
+                if not self.budget.spent:
+                    self._search(part, FIRST_WIDTH, exact_radius=True)
+        self.budget = whole_budget
+
+    def _work(self, task: Task, ball_width: float, whole_width: float) -> bool:
+        """Tighten the task's bound. True if its span admits a sequence that no one radius does."""
+        thresholds, exact = self.thresholds(task.span), task.span.low == task.span.high
+        if goes_whole(thresholds, self.settings.rules):
+            upper, too_coarse = self._search(
+                Part(thresholds, None, self.space.centers), whole_width, exact
+            )
+            task.minus_upper = max(task.minus_upper, -upper)
+            return too_coarse
+        uppers, ceiling = task.ball_uppers, -task.minus_upper
+        waiting = [p for p in self.space.points.tolist() if uppers.get(p, ceiling) > len(self.best)]
+        waiting.sort(key=lambda point: -uppers.get(point, ceiling))
+        too_coarse = False
+        for point, part in zip(waiting, balls(thresholds, np.array(waiting, int)), strict=True):
+            if self.budget.spent or too_coarse:
+                break
+            upper = 0
+            if part:
+                upper, too_coarse = self._search(part, ball_width, exact)
+            uppers[point] = min(upper, uppers.get(point, upper))
+            self.budget.progress("length at least %d; searching ball by ball", len(self.best))
+        if len(uppers) == len(self.space.points):
+            task.minus_upper = max(task.minus_upper, -max(uppers.values()))
+        return too_coarse
+
+    def _search(self, part: Part, width: float, exact_radius: bool) -> tuple[int, bool]:
+        """An upper bound for this part, and whether its span is too coarse."""
+        made, settings = part.moves_made, self.settings
+        if made > len(self.best):
+            self._offer(part.completed([]))
+        counted = made + len(part.centers)
+        if counted <= len(self.best) or (width == 0 and not part.fits):
+            return counted, False
+        board, floor = part.board(settings.rules), max(0, len(self.best) - made)
+        pairs: Pairs = []
+        upper = board.colours if settings.rules.colouring else len(board.centers)
+        if upper > floor and width > 0:
+            if settings.method == "ilp":
+                from scatterdim.dimension.ilp import solve_board
+
+                pairs, upper = solve_board(
+                    board, floor, self.budget, seed=settings.seed, jobs=settings.jobs
+                )
+            else:
+                search = LayeredSearch(
+                    board, floor, self.budget, memory=settings.memory, jobs=settings.jobs
+                )
+                search.widen(width, until_longer=not exact_radius)
+                pairs, upper = search.pairs, min(upper, search.upper)
+        if pairs:
+            self._offer(part.completed(pairs))
+        # After a longer sequence, real or not, halves are at least as easy as the whole span.
+        return made + upper if part.fits else counted, bool(pairs) and not exact_radius
+
+    def _offer(self, pairs: Pairs) -> None:
+        if self.radius is None:
+            near, far = extreme_keys(self.space, pairs)
+            if far < self.space.infinite and far <= near * self.stretch:
+                return
+        if len(pairs) > len(self.best):
+            self.best = pairs

@@ -1,0 +1,115 @@
+"""Permutations of the centers that preserve near and far, by individualisation and refinement.
+
+This is a best effort: a missed symmetry costs time only, and each one found is tested exactly.
+"""
+
+import numpy as np
+
+from scatterdim.compiled import kernel, lowest_bit, pack
+
+# The index holds every image of a state, so a huge group would cost more than it saves.
+LARGEST_GROUP = 768
+MOST_ATTEMPTS = 48
+
+
+@kernel
+def _mix(value: np.uint64) -> np.uint64:
+    value = (value ^ (value >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
+    return (value ^ (value >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+
+
+@kernel
+def _gather(near: np.ndarray, not_far: np.ndarray, colours: np.ndarray, into: np.ndarray) -> None:
+    """Fold into each row's colour the multisets of colours that are near it, and neither."""
+    for row in range(len(near)):
+        close, between = np.uint64(0), np.uint64(0)
+        for w in range(near.shape[1]):
+            word = not_far[row, w]
+            while word:
+                bit = lowest_bit(word)
+                word &= word - np.uint64(1)
+                between += colours[np.uint64(64 * w + bit)]
+                close += colours[np.uint64(64 * w + bit)] * (
+                    near[row, w] >> np.uint64(bit) & np.uint64(1)
+                )
+        into[row] = _mix(into[row] + _mix(close + _mix(between)))
+
+
+class _Refiner:
+    def __init__(self, near: np.ndarray, far: np.ndarray) -> None:
+        self.by_point, self.by_center = (pack(near), pack(~far)), (pack(near.T), pack(~far.T))
+        self.near, self.far = near, far
+        self.moves = self._moves(np.arange(near.shape[1]))
+
+    def _moves(self, order: np.ndarray) -> set[bytes]:
+        rows = np.packbits(np.concatenate([self.near.T[order], self.far.T[order]]).T, axis=1)
+        return set(np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel().tolist())
+
+    def preserves(self, order: np.ndarray) -> bool:
+        return self._moves(order) == self.moves
+
+    def refine(self, colours: np.ndarray, single_out: int | None = None) -> np.ndarray:
+        colours, points = colours.copy(), np.ones(len(self.near), np.uint64)
+        if single_out is not None:
+            colours[single_out] = ~colours[single_out]
+        classes = 0
+        while classes < (classes := len(set(colours.tolist()))) < len(colours):
+            _gather(*self.by_point, colours, points)
+            _gather(*self.by_center, points, colours)
+        return colours
+
+    def descend(self, colours: np.ndarray) -> list[np.ndarray]:
+        """Finer and finer colourings, until each center has a colour of its own."""
+        chain = [colours]
+        while len(cell := _first_cell(chain[-1])) and len(chain) < MOST_ATTEMPTS:
+            chain.append(self.refine(chain[-1], cell[0]))
+        return chain
+
+
+def _first_cell(colours: np.ndarray) -> np.ndarray:
+    ordered = np.sort(colours)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    return np.flatnonzero(colours == shared[0]) if len(shared) else shared
+
+
+def symmetries(near: np.ndarray, far: np.ndarray) -> np.ndarray:
+    """A group of symmetries, a row each, the identity first."""
+    size = near.shape[1]
+    group = np.arange(size)[None]
+    if size < 2:
+        return group
+    refiner = _Refiner(near, far)
+    chain = refiner.descend(refiner.refine(np.ones(size, np.uint64)))
+    generators: list[np.ndarray] = []
+    attempts = 0
+    for colours in chain[-2::-1]:
+        first, *others = _first_cell(colours)
+        for other in others:
+            if other in group[:, first]:
+                continue
+            attempts += 1
+            if attempts > MOST_ATTEMPTS or 2 * len(group) > LARGEST_GROUP:
+                return group
+            order = np.empty(size, int)
+            order[np.argsort(chain[-1])] = np.argsort(
+                refiner.descend(refiner.refine(colours, other))[-1]
+            )
+            if refiner.preserves(order):
+                larger = _extend(group, [*generators, order])
+                if larger is not None:
+                    group, generators = larger, [*generators, order]
+    return group
+
+
+def _extend(group: np.ndarray, generators: list[np.ndarray]) -> np.ndarray | None:
+    """The group that these generate, coset by coset (Dimino's method), unless it is too large."""
+    cosets, seen = [group], {row.tobytes() for row in group}
+    for coset in cosets:
+        for generator in generators:
+            element = coset[0][generator]
+            if element.tobytes() not in seen:
+                if len(seen) + len(group) > LARGEST_GROUP:
+                    return None
+                cosets.append(group[:, element])
+                seen.update(row.tobytes() for row in cosets[-1])
+    return np.concatenate(cosets)

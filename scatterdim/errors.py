@@ -1,0 +1,29 @@
+"""The two ways in which a request goes wrong: unusable input, and evidence that is false."""
+
+from collections.abc import Collection
+
+
+class InputError(ValueError):
+    """Input or an argument that cannot be used. The message names the cause."""
+
+
+class Refuted(Exception):
+    """A well-formed piece of evidence does not prove what it claims."""
+
+
+def require(condition: object, reason: str) -> None:
+    """One step of a checker: raise `Refuted` unless the condition holds."""
+    if not condition:
+        raise Refuted(reason)
+
+
+def shorten(value: object, width: int = 40) -> str:
+    """A value as an error message quotes it."""
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def one_of(value: str, choices: Collection[str], name: str) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}; got {shorten(value)}")
+    return value

@@ -1,0 +1,194 @@
+"""Bytes in and out: decompression within limits, text decoding, JSON and atomic writes."""
+
+import bz2
+import codecs
+import csv
+import gzip
+import io
+import json
+import logging
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from scatterdim import limits
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import NUMBER
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+log = logging.getLogger("scatterdim")
+
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\x00": lzma.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
+}
+_BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+def open_binary(path: PathLike) -> IO[bytes]:
+    """A file, or stdin for `-`, decompressed as it is read where it is gz, xz or bz2."""
+    try:
+        stream: Any = sys.stdin.buffer if path == "-" else open(path, "rb")  # noqa: SIM115
+        if not hasattr(stream, "peek"):
+            stream = io.BufferedReader(stream)
+        start = stream.peek(8)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    for magic, decompress in _DECOMPRESSORS.items():
+        if start.startswith(magic):
+            if path == "-" or not stream.seekable():
+                return decompress(stream)
+            stream.close()
+            return decompress(path)
+    return stream
+
+
+DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with open_binary(path) as stream:
+        data = bytearray()
+        try:
+            while chunk := stream.read(2**22):
+                data += chunk
+                if len(data) > limits.FILE_BYTES:
+                    raise InputError(
+                        f"{path}: larger than the limit of {limits.FILE_BYTES >> 20} MiB "
+                        "(counted after decompression)"
+                    )
+        except DAMAGE as error:
+            raise InputError(f"{path}: the file is cut short or damaged ({error})") from None
+    return bytes(data)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    encoding = encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {shorten(encoding)}") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"not valid {encoding} text: {error}") from None
+        text = data.decode("cp1252", errors="replace")
+        log.warning("not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
+    if "\0" in text:
+        raise InputError("this is a binary file of no known format; save a spreadsheet as CSV")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and not odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def read_text(path: PathLike) -> str:
+    data = read_bytes(path)
+    try:
+        return decode(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def parse_json(text: str) -> Any:
+    """JSON whose nesting is bounded, and whose objects have no key twice."""
+    import numpy as np
+
+    brackets = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', "", text).encode()
+    opens = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
+    depth = 0
+    for start in range(0, len(opens), 2**20):
+        depths = depth + np.cumsum(np.where(opens[start : start + 2**20], 1, -1))
+        if depths.max() > limits.NESTING:
+            raise InputError(f"the JSON is nested deeper than the limit of {limits.NESTING}")
+        depth = int(depths[-1])
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except ValueError as error:
+        raise InputError(f"not valid JSON: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        raise ValueError("an object has the same key twice")
+    return result
+
+
+def read_json(path: PathLike) -> Any:
+    text = read_text(path)
+    try:
+        return parse_json(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail before a long search, not after it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """The file holds either all of the new content or all of the old."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.tmp")
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a pipe or device cannot be replaced
+            Path(path).write_bytes(data)
+            return
+        try:
+            with open(scratch, "wb") as stream:
+                stream.write(gzip.compress(data, mtime=0) if target.suffix == ".gz" else data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def write_json(path: PathLike, value: Any) -> None:
+    write_atomically(path, json.dumps(value, separators=(",", ":"), allow_nan=False) + "\n")
+
+
+def write_csv(path: PathLike, rows: Iterable[Iterable[object]]) -> None:
+    """A cell that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def inert(cell: object) -> str:
+        text = str(cell)
+        formula = text.lstrip().startswith(tuple("=+-@")) or text.startswith(("\t", "\r"))
+        return "'" + text if formula and not NUMBER.fullmatch(text) else text
+
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([inert(cell) for cell in row] for row in rows)
+    write_atomically(path, buffer.getvalue())

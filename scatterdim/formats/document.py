@@ -1,0 +1,29 @@
+"""Our own JSON as input: a certificate's instance, or the output of `construct` and `hunt`."""
+
+from typing import Any
+
+from scatterdim.certificates.document import field, read_space
+from scatterdim.errors import InputError
+from scatterdim.files import parse_json
+from scatterdim.formats.options import Options
+from scatterdim.spaces import EuclideanSpace, Space
+from scatterdim.spaces.graph import graph_from_labelled_edges
+
+
+def read_document(text: str, options: Options) -> Space:
+    document: Any = parse_json(text)
+    if isinstance(document, dict):
+        if "instance" in document:
+            return read_space(document["instance"])
+        if "edges" in document:
+            edges = field(document, "edges", list)
+            if not all(isinstance(edge, list) and len(edge) == 3 for edge in edges):
+                raise InputError("each entry of 'edges' must be [u, v, weight]")
+            labels = field(document, "labels", list) if "labels" in document else []
+            return graph_from_labelled_edges(
+                [(str(u), str(v), w) for u, v, w in edges], map(str, labels)
+            )
+        if "coordinates" in document:
+            coordinates = field(document, "coordinates", dict)
+            return EuclideanSpace(list(coordinates.values()), coordinates)
+    raise InputError("this JSON has none of the keys 'instance', 'edges' and 'coordinates'")

@@ -1,0 +1,162 @@
+"""TSPLIB (Reinelt, "TSPLIB 95"): coordinates under each weight type, and explicit matrices."""
+
+import logging
+import math
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from scatterdim import limits
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import fraction, non_negative
+from scatterdim.formats.options import Options, at_line, read_count
+from scatterdim.spaces import EuclideanSpace, MatrixSpace, RoundedSpace, Space
+
+log = logging.getLogger("scatterdim")
+
+Lines = list[tuple[int, list[str]]]
+KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z0-9_]*)\s*(?::(.*))?")
+EUCLIDEAN_RULES = {"EUC_2D": "nearest", "EUC_3D": "nearest", "CEIL_2D": "ceiling", "ATT": "att"}
+
+
+def read_tsplib(text: str, options: Options) -> Space:
+    header, sections = _split(text)
+    if "DIMENSION" not in header:
+        raise InputError("the keyword DIMENSION is missing")
+    size = read_count(header["DIMENSION"][1], header["DIMENSION"][0], "vertices")
+    kind = header.get("EDGE_WEIGHT_TYPE", (0, ""))[1].upper()
+    if kind not in (*EUCLIDEAN_RULES, *_MEASURES, "GEO", "EXPLICIT"):
+        raise InputError(
+            f"EDGE_WEIGHT_TYPE {shorten(kind)} defines no distance that can be computed"
+        )
+    if kind == "EXPLICIT":
+        layout = header.get("EDGE_WEIGHT_FORMAT", (0, ""))[1].upper()
+        space: Space = _explicit(sections.get("EDGE_WEIGHT_SECTION", []), size, layout)
+        if "DISPLAY_DATA_SECTION" in sections:
+            space.positions = _coordinates(sections["DISPLAY_DATA_SECTION"], size, 2).coordinates
+        return space
+    axes = 3 if kind.endswith("3D") or kind.startswith("XRAY") else 2
+    plain = _coordinates(sections.get("NODE_COORD_SECTION", []), size, axes)
+    space = _measured(plain, kind, options.rounding)
+    space.plain, space.positions = None if space is plain else plain, plain.coordinates
+    return space
+
+
+def _split(text: str) -> tuple[dict[str, tuple[int, str]], dict[str, Lines]]:
+    header: dict[str, tuple[int, str]] = {}
+    sections: dict[str, Lines] = {}
+    current: Lines | None = None
+    for number, line in enumerate(text.split("\n"), 1):
+        keyword = KEYWORD.fullmatch(line)
+        name = keyword[1].upper() if keyword else ""
+        if name == "EOF":
+            break
+        if name.endswith("_SECTION"):
+            current = sections.setdefault(name, [])
+        elif keyword and keyword[2] is not None:
+            header[name], current = (number, keyword[2].strip()), None
+        elif line.strip():
+            if current is None:
+                raise at_line(number, f"expected 'KEYWORD : value', got {shorten(line)}")
+            current.append((number, line.split()))
+    return header, sections
+
+
+def _coordinates(lines: Lines, size: int, axes: int) -> EuclideanSpace:
+    if len(lines) != size or not size:
+        raise InputError(f"DIMENSION is {size}, but there are {len(lines)} lines of coordinates")
+    rows = []
+    for number, words in lines:
+        if len(words) != 1 + axes:
+            raise at_line(number, f"expected a node number and {axes} coordinates")
+        rows.append([fraction(word, f"line {number}: a coordinate") for word in words[1:]])
+    return EuclideanSpace(rows, [words[0] for _, words in lines])
+
+
+def _xray(*speeds: str) -> Callable[[list[Fraction]], Fraction]:
+    def measure(gaps: list[Fraction]) -> Fraction:
+        turns = [min(gaps[0], abs(gaps[0] - 360)), *gaps[1:]]
+        return 100 * max(turn / Fraction(speed) for turn, speed in zip(turns, speeds, strict=True))
+
+    return measure
+
+
+_MEASURES: dict[str, Callable[[list[Fraction]], Any]] = {
+    "MAN_2D": sum,
+    "MAN_3D": sum,
+    "MAX_2D": max,
+    "MAX_3D": max,
+    "XRAY1": _xray("1", "1", "1"),
+    "XRAY2": _xray("1.25", "1.5", "1.15"),
+}
+_ROUNDERS: dict[str, Callable[[Fraction], Any]] = {
+    "tsplib": lambda value: math.floor(value + Fraction(1, 2)),
+    "floor": math.floor,
+    "none": Fraction,
+}
+
+
+def _measured(plain: EuclideanSpace, kind: str, rounding: str) -> Space:
+    if kind not in _MEASURES and rounding != "tsplib":
+        if kind in ("GEO", "ATT"):
+            log.info("%s coordinates are read as plain points of the plane", kind)
+        return plain if rounding == "none" else RoundedSpace(plain, "floor")
+    if kind in EUCLIDEAN_RULES:
+        return RoundedSpace(plain, EUCLIDEAN_RULES[kind])
+    limits.check_count(len(plain), limits.MATRIX_SIDE, f"points of type {kind}")
+    points: list[Any] = [plain.exact(i) for i in range(len(plain))]
+    if kind == "GEO":
+        points, distance = [[_radians(x) for x in point] for point in points], _geographical
+    else:
+
+        def distance(a: Any, b: Any) -> Any:
+            return _ROUNDERS[rounding](
+                _MEASURES[kind]([abs(x - y) for x, y in zip(a, b, strict=True)])
+            )
+
+    rows = [[0] * len(points) for _ in points]
+    for i, a in enumerate(points):
+        for j in range(i):
+            rows[i][j] = rows[j][i] = distance(a, points[j])
+    return MatrixSpace(rows, plain.labels)
+
+
+def _radians(degrees_minutes: Fraction) -> float:
+    degrees = int(degrees_minutes)
+    return 3.141592 * (degrees + 5 * float(degrees_minutes - degrees) / 3) / 180  # TSPLIB's own π
+
+
+def _geographical(a: Any, b: Any) -> Any:
+    q1, q2, q3 = math.cos(a[1] - b[1]), math.cos(a[0] - b[0]), math.cos(a[0] + b[0])
+    return int(6378.388 * math.acos(max(-1, min(1, ((1 + q1) * q2 - (1 - q1) * q3) / 2))) + 1)
+
+
+def _cells(size: int, layout: str) -> Iterator[tuple[int, int]]:
+    """A triangle stored by columns is the other triangle stored by rows."""
+    upper = layout.startswith("UPPER") != layout.endswith("COL")
+    diagonal = "DIAG" in layout
+    for i in range(size):
+        triangle = range(i + 1 - diagonal, size) if upper else range(i + diagonal)
+        for j in range(size) if layout == "FULL_MATRIX" else triangle:
+            yield i, j
+
+
+def _explicit(lines: Lines, size: int, layout: str) -> MatrixSpace:
+    limits.check_count(size, limits.MATRIX_SIDE, "matrix rows")
+    if not re.fullmatch("FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout):
+        raise InputError(f"EDGE_WEIGHT_FORMAT {shorten(layout)} is not a matrix layout")
+    values = [
+        non_negative(w, f"line {number}: a distance") for number, words in lines for w in words
+    ]
+    full = layout == "FULL_MATRIX"
+    expected = size * size if full else size * (size + (1 if "DIAG" in layout else -1)) // 2
+    if len(values) != expected:
+        raise InputError(f"{layout} of dimension {size} needs {expected} values, not {len(values)}")
+    rows = [[Fraction(0)] * size for _ in range(size)]
+    for (i, j), value in zip(_cells(size, layout), values, strict=True):
+        if i != j:  # some files put a huge number on the diagonal, to forbid loops in a tour
+            rows[i][j] = value
+            if not full:
+                rows[j][i] = value
+    return MatrixSpace(rows, range(1, size + 1))

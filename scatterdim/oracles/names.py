@@ -1,0 +1,30 @@
+"""Oracles by name, as the command line gives them."""
+
+from scatterdim.certificates.requests import AnySpace
+from scatterdim.errors import one_of
+from scatterdim.oracles.euclidean import Adversarial, KumarYildirim, PowerCenter
+from scatterdim.oracles.finite import Finite
+from scatterdim.oracles.protocol import Oracle
+from scatterdim.oracles.wrappers import AspectRatio, Rounded
+from scatterdim.spaces import ContinuousSpace
+
+ORACLES: dict[str, Oracle] = {
+    "finite": Finite(),
+    "first": Finite(first=True),
+    "power": PowerCenter(),
+    "kumar-yildirim": KumarYildirim(),
+    "adversarial": Adversarial(),
+}
+WRAPPERS = {"rounded": Rounded, "aspect": AspectRatio}
+
+
+def choose_oracle(oracle: Oracle | str | None, space: AnySpace) -> Oracle:
+    """An oracle itself, a name such as `rounded:aspect:kumar-yildirim`, or the space's default."""
+    if oracle is None:
+        return PowerCenter() if isinstance(space, ContinuousSpace) else Finite()
+    if not isinstance(oracle, str):
+        return oracle
+    name, _, rest = oracle.partition(":")
+    if name in WRAPPERS:
+        return WRAPPERS[name](choose_oracle(rest or None, space))
+    return ORACLES[one_of(oracle, [*ORACLES, *WRAPPERS], "the oracle")]

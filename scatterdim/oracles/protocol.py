@@ -1,0 +1,50 @@
+"""What an oracle is, and the wrapper that checks each of its answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from scatterdim.certificates.requests import Answer, AnySpace, Real, Request, check_answer
+from scatterdim.errors import InputError, shorten
+from scatterdim.spaces import ContinuousSpace
+
+
+class Oracle(Protocol):
+    """A deterministic ball-intersection algorithm.
+
+    It returns a center within (1+η)r of every requested point, and may fail only if no center is
+    within r of them all.
+    """
+
+    def __call__(self, space: AnySpace, requests: Sequence[Request], eta: Real, /) -> Answer: ...
+
+
+class OracleError(InputError):
+    """An oracle gave an answer that the exact check rejects."""
+
+
+@dataclass(frozen=True)
+class Verified:
+    """Any oracle, with each answer checked exactly."""
+
+    inner: Oracle
+
+    def __call__(self, space: AnySpace, requests: Sequence[Request], eta: Real) -> Answer:
+        requests = tuple(Request(str(point), radius) for point, radius in requests)
+        if not (eta > 0 and all(0 < request.radius < float("inf") for request in requests)):
+            raise InputError("η and every requested radius must be positive and finite")
+        answer = self.inner(space, requests, eta)
+        if not isinstance(answer, Answer):
+            raise OracleError(f"an oracle must return an Answer, got {shorten(answer)}")
+        verdict = check_answer(space, requests, eta, answer)
+        if not verdict:
+            raise OracleError(
+                f"the oracle {shorten(self.inner)} answered wrongly: {verdict.reason}"
+            )
+        return answer
+
+
+def continuous_only(space: AnySpace, name: str) -> ContinuousSpace:
+    if not isinstance(space, ContinuousSpace):
+        raise InputError(f"the {name} oracle works in continuous space; pass --continuous")
+    return space

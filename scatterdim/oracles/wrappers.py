@@ -1,0 +1,76 @@
+"""The paper's two wrappers: rounded radii (Lemma 4.4) and bounded aspect ratio (Algorithm 2)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from scatterdim.certificates.requests import Answer, AnySpace, Real, Request, reaches
+from scatterdim.exact import fraction
+from scatterdim.oracles.protocol import Oracle
+from scatterdim.spaces import ContinuousSpace
+
+
+def refuted_by_pair(
+    space: AnySpace, requests: Sequence[Request], first: Any, second: Any
+) -> Answer:
+    """A failure because two of the balls are disjoint: each is weighted by the other's radius."""
+    if not isinstance(space, ContinuousSpace):
+        return Answer()
+    weights: list[Real] = [0.0] * len(requests)
+    weights[first], weights[second] = requests[second].radius, requests[first].radius
+    return Answer(weights=weights)
+
+
+def rounded_radius(radius: Real, eta: Real) -> float:
+    """The smallest power of 1 + η/50 above the radius."""
+    base = 1 + float(eta) / 50
+    exponent = math.floor(math.log(radius, base))
+    while fraction(base**exponent) <= fraction(radius):
+        exponent += 1
+    return base**exponent
+
+
+@dataclass(frozen=True)
+class Rounded:
+    """Rounds radii up, so that an interval of radii holds few distinct ones (Lemma 4.4)."""
+
+    inner: Oracle
+
+    def __call__(self, space: AnySpace, requests: Sequence[Request], eta: Real) -> Answer:
+        # A proof that larger balls are apart is a proof for the requested ones.
+        eta = min(eta, 1.0)
+        rounded = [Request(point, rounded_radius(radius, eta)) for point, radius in requests]
+        return self.inner(space, rounded, eta / 2)
+
+
+@dataclass(frozen=True)
+class AspectRatio:
+    """Algorithm 2: passes on only the requests within a factor 6/η of the smallest."""
+
+    inner: Oracle
+
+    def __call__(self, space: AnySpace, requests: Sequence[Request], eta: Real) -> Answer:
+        if not requests:
+            return self.inner(space, requests, eta)
+        eta = min(eta, 1.0)
+        radii = [fraction(request.radius) for request in requests]
+        smallest = radii.index(min(radii))
+        rho = Fraction(2) ** math.floor(math.log2(radii[smallest]))  # any integer power of two
+        while rho < radii[smallest]:
+            rho *= 2
+        kept = [i for i, radius in enumerate(radii) if fraction(eta) / 3 * radius <= rho]
+        answer = self.inner(space, [requests[i] for i in kept], eta)
+        if answer.center is None:
+            if answer.weights is None:
+                return answer
+            weight = dict(zip(kept, answer.weights, strict=True))
+            return Answer(weights=[weight.get(i, 0.0) for i in range(len(requests))])
+        for missed in np.flatnonzero(~reaches(space, answer.center, requests, eta)):
+            if not (isinstance(space, ContinuousSpace) or space.is_metric):
+                return self.inner(space, requests, eta)  # Lemma 6.15 needs the triangle inequality
+            return refuted_by_pair(space, requests, smallest, missed)  # by Lemma 6.15
+        return answer

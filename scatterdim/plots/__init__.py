@@ -1,0 +1,1 @@
+"""Pictures, drawn once as a `Scene` and written as PNG, SVG, PDF or TikZ."""

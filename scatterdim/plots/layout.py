@@ -1,0 +1,67 @@
+"""Where to draw the vertices of a space."""
+
+from typing import Any
+
+import numpy as np
+
+from scatterdim.plots.scene import GREY, Dots, Lines, Panel
+from scatterdim.spaces import GraphSpace, Space
+
+LANDMARKS = 60
+STRESS_UP_TO = 400
+
+
+def flatten(coordinates: np.ndarray, others: np.ndarray | None = None) -> np.ndarray:
+    """`others` (or the points themselves) in the plane of the points' two principal axes."""
+    others = coordinates if others is None else others
+    if coordinates.shape[1] <= 2:
+        return np.pad(others, ((0, 0), (0, 2 - coordinates.shape[1])))
+    mean = coordinates.mean(axis=0)
+    axes = np.linalg.svd(coordinates - mean, full_matrices=False)[2][:2]
+    return np.pad((others - mean) @ axes.T, ((0, 0), (0, 2 - len(axes))))
+
+
+def positions(space: Space) -> np.ndarray:
+    """The file's own coordinates, or a drawing that follows the distances (a graph's hops)."""
+    if space.positions is not None:
+        return flatten(space.positions)
+    if isinstance(space, GraphSpace):
+        space = GraphSpace(space.labels, [(u, v, 1) for u, v, _ in space.edges])
+    everything = np.arange(len(space))
+    small = len(space) <= STRESS_UP_TO
+    distances = space.distances(everything[:: 1 if small else len(space) // LANDMARKS], everything)
+    finite = np.isfinite(distances)
+    distances[~finite] = 1.2 * distances[finite].max(initial=0) + 1
+    squares = distances.T**2
+    places = flatten(squares - squares.mean(axis=1, keepdims=True))
+    return _relax(places, distances) if small and distances.any() else places
+
+
+def _relax(places: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Stress majorisation, from a start that is jittered to part coinciding vertices."""
+    distances = np.maximum(distances / distances.max(), 0.01)
+    places = places / (np.ptp(places) or 1) + np.random.default_rng(0).normal(0, 0.02, places.shape)
+    weights = distances**-2.0
+    np.fill_diagonal(weights, 0)
+    solve = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    for _ in range(200):
+        gaps = np.linalg.norm(places[:, None] - places, axis=2)
+        pull = weights * distances / np.maximum(gaps, 1e-9)
+        places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places)
+    return places
+
+
+def segments(places: np.ndarray, pairs: Any) -> np.ndarray:
+    return places[np.array(list(pairs), int).reshape(-1, 2)]
+
+
+def dot_size(count: int) -> float:
+    return float(np.clip(60 / np.sqrt(max(count, 1)), 1, 6))
+
+
+def backdrop(space: Space, places: np.ndarray, title: str) -> Panel:
+    """The space in grey."""
+    panel = Panel(title, dots=[Dots(places, GREY, 0.7 * dot_size(len(space)))])
+    if isinstance(space, GraphSpace):
+        panel.lines.append(Lines(segments(places, (edge[:2] for edge in space.edges)), GREY, 0.5))
+    return panel

@@ -1,0 +1,158 @@
+"""What every finite space offers."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import rational_root, show
+
+Indices: TypeAlias = Sequence[int] | np.ndarray
+
+ROUNDOFF = 2.0**-52
+BLOCK_CELLS = 2**21
+
+
+def key_dtype(largest: int) -> type:
+    """Machine integers while a sum of two keys fits in one, else Python's."""
+    return np.int64 if largest < 2**61 else object
+
+
+def blocks(items: Any, row_length: int) -> Iterator[Any]:
+    """Slices of `items` so short that a row for each takes little memory."""
+    step = max(1, BLOCK_CELLS // max(1, row_length))
+    return (items[start : start + step] for start in range(0, len(items), step))
+
+
+class Space(ABC):
+    """A finite space (P, F, δ): labelled vertices, some of them points and some centers.
+
+    Distances are compared through integer *keys*, with δ ** power == key / denominator. Vertices
+    in separate components have the key `infinite`, which exceeds every other.
+    """
+
+    power = 1
+    # True where the triangle inequality holds by construction.
+    is_metric = True
+    denominator: int
+    infinite: int
+
+    def __init__(self, labels: Iterable[object]) -> None:
+        self.labels = tuple(map(str, labels))
+        if len(set(self.labels)) < len(self.labels):
+            repeated = Counter(self.labels).most_common(1)[0][0]
+            raise InputError(f"two vertices have the label {shorten(repeated)}")
+        self.points = self.centers = np.arange(len(self.labels))
+        # What a file says besides the metric: its other columns, its k, a drawing.
+        self.attributes: dict[str, Sequence[str]] = {}
+        self.default_k: int | None = None
+        self.positions: np.ndarray | None = None
+        # TSPLIB's coordinates as plain Euclidean points, whatever the file's weight type.
+        self.plain: Space | None = None
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        return f"<{self.describe()}>"
+
+    @abstractmethod
+    def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
+        """The exact keys, a row for each source."""
+
+    @abstractmethod
+    def metric_json(self) -> dict[str, Any]:
+        """The metric in a canonical form, as certificates hold it."""
+
+    @abstractmethod
+    def _summary(self) -> str: ...
+
+    def describe(self) -> str:
+        whole = len(self.points) == len(self.centers) == len(self)
+        return self._summary() + (
+            "" if whole else f" (|P|={len(self.points)}, |F|={len(self.centers)})"
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        chosen = {"points": self.points, "centers": self.centers}
+        subsets = {name: self.names(part) for name, part in chosen.items() if len(part) < len(self)}
+        return self.metric_json() | subsets
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    def index(self, label: object) -> int:
+        try:
+            return self._index[str(label)]
+        except KeyError:
+            known = ", ".join(map(shorten, self.labels[:4]))
+            raise InputError(f"unknown label {shorten(label)}; the labels begin {known}") from None
+
+    def names(self, indices: Iterable[int]) -> list[str]:
+        return [self.labels[i] for i in indices]
+
+    def restrict(
+        self, *, points: Iterable[object] | None = None, centers: Iterable[object] | None = None
+    ) -> Self:
+        """The same metric with P or F cut down to these labels, kept in the space's own order."""
+        result = copy.copy(self)
+        for name, labels in (("points", points), ("centers", centers)):
+            if labels is not None:
+                indices = sorted({self.index(label) for label in labels})
+                if not indices:
+                    raise InputError(f"{name} must name at least one label")
+                setattr(result, name, np.array(indices))
+        return result
+
+    def key_at_most(self, radius_squared: Fraction | None) -> int:
+        """δ ≤ r exactly when key ≤ this. `None` stands for every finite distance."""
+        if radius_squared is None:
+            return self.infinite - 1
+        scaled = math.floor(radius_squared * self.denominator ** (2 // self.power))
+        return min(scaled if self.power == 2 else math.isqrt(scaled), self.infinite - 1)
+
+    def key_below(self, radius_squared: Fraction | None) -> int:
+        """δ < r exactly when key ≤ this."""
+        key = self.key_at_most(radius_squared)
+        return key - (self.squared(key) == radius_squared)
+
+    def squared(self, key: int) -> Fraction:
+        """The square of the finite distance that has this key."""
+        return Fraction(int(key), self.denominator) ** (2 // self.power)
+
+    def key(self, u: int, v: int) -> int:
+        return int(self.keys([u], [v])[0, 0])
+
+    def show_key(self, key: int) -> str:
+        if key >= self.infinite:
+            return "∞"
+        root = rational_root(self.squared(key))
+        return f"√{show(self.squared(key))}" if root is None else show(root)
+
+    def ball(self, source: int, key: int) -> tuple[np.ndarray, np.ndarray]:
+        """The vertices whose key from `source` is at most `key`, and their keys."""
+        row = self.keys([source], np.arange(len(self)))[0]
+        inside = np.flatnonzero(row <= key)
+        return inside, row[inside]
+
+    def distances(self, sources: Indices, targets: Indices) -> np.ndarray:
+        """Distances as floats, each within `float_error` of the truth."""
+        keys = self.keys(sources, targets)
+        if self.denominator >= 2**62:
+            keys = keys.astype(object)
+        values = (keys / self.denominator).astype(float)
+        values[keys >= self.infinite] = np.inf
+        return values if self.power == 1 else np.sqrt(values)
+
+    @property
+    def float_error(self) -> tuple[float, float]:
+        """Bounds on the relative and the absolute error of `distances`."""
+        return 4 * ROUNDOFF, 0.0 if self.denominator < 10**290 else 1e-150

@@ -1,0 +1,174 @@
+"""Points with coordinates: finite, continuous, and with distances rounded to integers."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scatterdim import limits
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import fraction, over_common_denominator
+from scatterdim.spaces.base import ROUNDOFF, Indices, Space, key_dtype
+
+
+class EuclideanSpace(Space):
+    """Finitely many points of ℝ^d. Keys are squared distances, so no root is ever taken."""
+
+    power = 2
+
+    def __init__(self, rows: Any, labels: Iterable[object] | None = None) -> None:
+        self._cells = _as_table(rows)
+        super().__init__(range(len(self._cells)) if labels is None else labels)
+        if len(self) != len(self._cells):
+            raise InputError(f"{len(self)} labels for {len(self._cells)} points")
+        self.coordinates = self._floats()
+        self.dimension = self.coordinates.shape[1]
+        self.positions = self.coordinates
+
+    def _floats(self) -> np.ndarray:
+        try:
+            floats = self._cells.astype(float)
+            if (np.abs(floats) <= float(limits.MAGNITUDE)).all():
+                return floats
+        except (ValueError, TypeError, OverflowError):
+            pass  # fractions such as "1/3", or a bad cell, which the exact reader will name
+        return np.array([self.exact(i) for i in range(len(self))], float)
+
+    def exact(self, vertex: int) -> list[Fraction]:
+        name = f"a coordinate of point {self.labels[vertex]}"
+        return [fraction(cell, name) for cell in self._cells[vertex]]
+
+    @cached_property
+    def lattice(self) -> tuple[np.ndarray, int]:
+        """Integer coordinates, shifted to start at zero, and the scale that made them integers."""
+        values, scale = over_common_denominator(x for i in range(len(self)) for x in self.exact(i))
+        grid = np.array(values, object).reshape(self._cells.shape)
+        grid -= grid.min(axis=0)
+        return grid.astype(key_dtype(sum(grid.max(axis=0) ** 2) + 1)), scale
+
+    @cached_property
+    def denominator(self) -> int:  # type: ignore[override]
+        return self.lattice[1] ** 2
+
+    @cached_property
+    def infinite(self) -> int:  # type: ignore[override]
+        return sum(int(extent) ** 2 for extent in self.lattice[0].max(axis=0)) + 1
+
+    def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
+        grid = self.lattice[0]
+        rows, columns = grid[np.asarray(sources, int)], grid[np.asarray(targets, int)]
+        total = np.zeros((len(rows), len(columns)), grid.dtype)
+        for axis in range(self.dimension):
+            difference = rows[:, axis, None] - columns[:, axis]
+            total += difference * difference
+        return total
+
+    def distances(self, sources: Indices, targets: Indices) -> np.ndarray:
+        from scipy.spatial.distance import cdist
+
+        return cdist(*(self.coordinates[np.asarray(part, int)] for part in (sources, targets)))
+
+    @cached_property
+    def float_error(self) -> tuple[float, float]:  # type: ignore[override]
+        size = float(np.abs(self.coordinates).max()) * math.sqrt(self.dimension)
+        # The last term covers squares that underflow.
+        return (self.dimension + 4) * ROUNDOFF, 2 * ROUNDOFF * size + 1e-150
+
+    def ball(self, source: int, key: int) -> tuple[np.ndarray, np.ndarray]:
+        relative, absolute = self.float_error
+        reach = math.sqrt(key / self.denominator) * (1 + 2 * relative) + 2 * absolute
+        close = np.flatnonzero(self.distances([source], np.arange(len(self)))[0] <= reach)
+        keys = self.keys([source], close)[0]
+        return close[keys <= key], keys[keys <= key]
+
+    def metric_json(self) -> dict[str, Any]:
+        rows = [[str(x) for x in self.exact(i)] for i in range(len(self))]
+        return {"type": "euclidean", "labels": list(self.labels), "coordinates": rows}
+
+    def _summary(self) -> str:
+        return f"{len(self)} points in ℝ^{self.dimension}"
+
+
+def _as_table(rows: Any) -> np.ndarray:
+    if hasattr(rows, "to_numpy"):
+        rows = rows.to_numpy()
+    if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf":
+        cells = np.array(rows, int if rows.dtype.kind == "b" else None)
+        if cells.dtype.kind == "f" and cells.dtype != np.float64:
+            cells = cells.astype(str).astype(object)  # float32's 0.1 is one tenth too
+    else:
+        try:
+            cells = np.array(rows, object)
+        except ValueError:
+            raise InputError("the points do not all have the same number of coordinates") from None
+    if cells.ndim == 1:
+        if any(isinstance(cell, list | tuple | np.ndarray) for cell in cells):
+            raise InputError("the points do not all have the same number of coordinates")
+        cells = cells[:, None]
+    if cells.ndim != 2 or not cells.size:
+        raise InputError(f"points must be a table with a row for each, got {shorten(rows)}")
+    limits.check_count(len(cells), limits.VERTICES, "points")
+    return cells
+
+
+@dataclass(frozen=True)
+class ContinuousSpace:
+    """The points of a Euclidean space, with every point of ℝ^d allowed as a center."""
+
+    finite: EuclideanSpace
+
+    @cached_property
+    def coordinates(self) -> np.ndarray:
+        """A row for each point of P."""
+        return self.finite.coordinates[self.finite.points]
+
+    def describe(self) -> str:
+        return f"{len(self.finite.points)} points in continuous ℝ^{self.finite.dimension}"
+
+
+ROUNDING_RULES = ("nearest", "floor", "ceiling", "att")
+
+
+class RoundedSpace(Space):
+    """Euclidean distances rounded to integers by one of TSPLIB's rules."""
+
+    is_metric = False
+    denominator = 1
+
+    def __init__(self, unrounded: EuclideanSpace, rule: str) -> None:
+        if rule not in ROUNDING_RULES:
+            raise InputError(f"unknown rounding rule {shorten(rule)}")
+        super().__init__(unrounded.labels)
+        self.unrounded, self.rule = unrounded, rule
+        self.positions = unrounded.coordinates
+        self.infinite = math.isqrt(unrounded.infinite // unrounded.denominator) + 3
+
+    def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
+        squares, unit = self.unrounded.keys(sources, targets), self.unrounded.denominator
+        if max(self.unrounded.infinite, unit) >= 2**48:
+            squares = squares.astype(object)
+        if self.rule == "floor":
+            roots = _integer_roots(squares // unit)
+        elif self.rule == "nearest":
+            roots = (_integer_roots(4 * squares // unit) + 1) // 2
+        else:
+            squares = -(-squares // (10 * unit if self.rule == "att" else unit))
+            roots = _integer_roots(squares)
+            roots = roots + (roots * roots < squares)
+        return roots.astype(key_dtype(self.infinite))
+
+    def metric_json(self) -> dict[str, Any]:
+        return self.unrounded.metric_json() | {"type": "rounded", "rule": self.rule}
+
+    def _summary(self) -> str:
+        return f"{self.unrounded._summary()}, distances rounded ({self.rule})"
+
+
+def _integer_roots(squares: np.ndarray) -> np.ndarray:
+    if squares.dtype == object:
+        return np.frompyfunc(math.isqrt, 1, 1)(squares)
+    return np.sqrt(squares).astype(np.int64)  # exact below 2^52

@@ -1,0 +1,175 @@
+"""The shortest-path metric of a weighted graph."""
+
+import heapq
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scatterdim.errors import InputError
+from scatterdim.exact import non_negative, over_common_denominator
+from scatterdim.spaces.base import ROUNDOFF, Indices, Space, key_dtype
+
+ALL_PAIRS_AT_ONCE = 64
+CACHED_CELLS = 2**24
+
+
+class GraphSpace(Space):
+    """An undirected graph. Loops are dropped, and of parallel edges the lightest stays."""
+
+    def __init__(self, labels: Iterable[object], edges: Iterable[tuple[int, int, Any]]) -> None:
+        super().__init__(labels)
+        lightest: dict[tuple[int, int], Fraction] = {}
+        for u, v, weight in edges:
+            if not (type(weight) is Fraction and weight.numerator >= 0):
+                weight = non_negative(weight, f"the weight of {self.labels[u]}–{self.labels[v]}")
+            ends = (u, v) if u < v else (v, u)
+            if u != v and (ends not in lightest or weight < lightest[ends]):
+                lightest[ends] = weight
+        pairs = sorted(lightest)
+        lengths, self.denominator = over_common_denominator(lightest[ends] for ends in pairs)
+        # (u, v, length), with u < v and lengths in units of 1/denominator.
+        self.edges = [(u, v, length) for (u, v), length in zip(pairs, lengths, strict=True)]
+        self.infinite = sum(lengths) + 1
+        self._rows: dict[int, np.ndarray] = {}
+
+    @cached_property
+    def neighbours(self) -> list[dict[int, int]]:
+        adjacent: list[dict[int, int]] = [{} for _ in self.labels]
+        for u, v, length in self.edges:
+            adjacent[u][v] = adjacent[v][u] = length
+        return adjacent
+
+    def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
+        targets = np.asarray(targets, int)
+        if len(self) <= ALL_PAIRS_AT_ONCE:
+            return self._all_pairs[np.asarray(sources, int)][:, targets]
+        wanted = np.asarray(sources, int).tolist()
+        missing = [source for source in dict.fromkeys(wanted) if source not in self._rows]
+        fresh = dict(zip(missing, self._compute_rows(missing), strict=True))
+        rows = [fresh[source] if source in fresh else self._rows[source] for source in wanted]
+        if (len(self._rows) + len(fresh)) * len(self) <= CACHED_CELLS:
+            self._rows.update(fresh)
+        return np.array(rows, key_dtype(self.infinite)).reshape(-1, len(self))[:, targets]
+
+    @cached_property
+    def _all_pairs(self) -> np.ndarray:
+        keys = np.full((len(self), len(self)), self.infinite, key_dtype(self.infinite))
+        np.fill_diagonal(keys, 0)
+        for u, v, length in self.edges:
+            keys[u, v] = keys[v, u] = length
+        for via in range(len(self)):
+            np.minimum(keys, keys[via][:, None] + keys[via], out=keys)
+        return keys
+
+    def _compute_rows(self, sources: list[int]) -> np.ndarray:
+        if sources and self.infinite < 2**52:  # floats add such integers exactly
+            return np.minimum(self._dijkstra(sources, 1), self.infinite).astype(np.int64)
+        rows = np.full((len(sources), len(self)), self.infinite, key_dtype(self.infinite))
+        for row, source in zip(rows, sources, strict=True):
+            for vertex, key in self.reach(source, self.infinite).items():
+                row[vertex] = key
+        return rows
+
+    def _dijkstra(self, sources: Indices, unit: int) -> np.ndarray:
+        from scipy.sparse import csgraph
+
+        return csgraph.dijkstra(self._sparse(unit), indices=sources)
+
+    def _sparse(self, unit: int) -> Any:
+        from scipy.sparse import csr_array
+
+        if unit not in self._sparse_by_unit:
+            ends = np.array([edge[:2] for edge in self.edges], np.int32).reshape(-1, 2)
+            lengths = [length / unit for _, _, length in self.edges]
+            both_ways = np.concatenate([ends, ends[:, ::-1]]).T
+            matrix = csr_array((np.array(lengths * 2), tuple(both_ways)), shape=(len(self),) * 2)
+            self._sparse_by_unit[unit] = matrix
+        return self._sparse_by_unit[unit]
+
+    @cached_property
+    def _sparse_by_unit(self) -> dict[int, Any]:
+        return {}
+
+    def reach(self, source: int, key: int) -> dict[int, int]:
+        """Dijkstra's algorithm in exact integers, out to this key."""
+        settled: dict[int, int] = {}
+        queue = [(0, source)]
+        while queue:
+            distance, vertex = heapq.heappop(queue)
+            if vertex not in settled:
+                settled[vertex] = distance
+                for other, length in self.neighbours[vertex].items():
+                    if other not in settled and distance + length <= key:
+                        heapq.heappush(queue, (distance + length, other))
+        return settled
+
+    def ball(self, source: int, key: int) -> tuple[np.ndarray, np.ndarray]:
+        if len(self) ** 2 <= CACHED_CELLS:
+            return super().ball(source, key)
+        settled = self.reach(int(source), key)
+        return np.array(list(settled)), np.array(list(settled.values()), key_dtype(self.infinite))
+
+    def distances(self, sources: Indices, targets: Indices) -> np.ndarray:
+        if self.infinite < 2**52 or len(self) <= ALL_PAIRS_AT_ONCE:
+            return super().distances(sources, targets)
+        return self._dijkstra(sources, self.denominator)[:, np.asarray(targets, int)]
+
+    @property
+    def float_error(self) -> tuple[float, float]:
+        relative, absolute = super().float_error
+        return relative + (0 if self.infinite < 2**52 else len(self) * ROUNDOFF), absolute
+
+    def weighted_edges(self) -> list[tuple[str, str, Fraction]]:
+        return [
+            (self.labels[u], self.labels[v], Fraction(length, self.denominator))
+            for u, v, length in self.edges
+        ]
+
+    def to_networkx(self) -> Any:
+        """The graph on vertices 0..n−1, with integer `weight`s in units of 1/denominator."""
+        import networkx as nx
+
+        graph = nx.empty_graph(len(self))
+        graph.add_weighted_edges_from(self.edges)
+        return graph
+
+    def induced(self, vertices: Iterable[int]) -> "GraphSpace":
+        """The subgraph on these vertices, with its own shortest paths."""
+        kept = sorted(vertices)
+        new = {vertex: i for i, vertex in enumerate(kept)}
+        inside = [edge for edge in self.edges if edge[0] in new and edge[1] in new]
+        result = GraphSpace(
+            self.names(kept),
+            [(new[u], new[v], Fraction(w, self.denominator)) for u, v, w in inside],
+        )
+        result.points = np.flatnonzero(np.isin(kept, self.points))
+        result.centers = np.flatnonzero(np.isin(kept, self.centers))
+        result.attributes = {name: [row[v] for v in kept] for name, row in self.attributes.items()}
+        result.default_k = self.default_k
+        result.positions = None if self.positions is None else self.positions[kept]
+        return result
+
+    def metric_json(self) -> dict[str, Any]:
+        edges = [[u, v, str(weight)] for u, v, weight in self.weighted_edges()]
+        return {"type": "graph", "labels": list(self.labels), "edges": edges}
+
+    def _summary(self) -> str:
+        return f"graph with {len(self)} vertices and {len(self.edges)} edges"
+
+
+def graph_from_labelled_edges(
+    edges: Iterable[tuple[Any, Any, Any]], labels: Iterable[object] = ()
+) -> GraphSpace:
+    """Vertices are numbered as `labels` lists them, then in order of first mention."""
+    listed = list(labels)
+    index = {label: i for i, label in enumerate(listed)}
+    if len(index) < len(listed):
+        raise InputError("a vertex is listed twice")
+    numbered = [
+        (index.setdefault(u, len(index)), index.setdefault(v, len(index)), weight)
+        for u, v, weight in edges
+    ]
+    return GraphSpace(index, numbered)

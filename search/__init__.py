@@ -1,0 +1,1 @@
+"""Searching across many metrics: constructions, hunts, sweeps and the paper's claims."""

@@ -1,0 +1,166 @@
+import csv
+import dataclasses
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import scatterdim
+from scatterdim import budget, check_scattering, scatter_dimension, verify
+from scatterdim.dimension.api import solve
+from scatterdim.dimension.board import Rules
+from scatterdim.dimension.solver import Settings
+from scatterdim.spaces import threshold
+from tests.reference import (
+    EPSILONS,
+    Known,
+    graph_squares,
+    known_spaces,
+    longest_anywhere,
+    longest_at,
+)
+
+RADII = st.sampled_from(
+    [Fraction(1), Fraction(2), Fraction(3), Fraction(4), Fraction(3, 10), Fraction(30)]
+)
+LAYERED = Rules(small_kernel=False)
+RULE_SETS = [
+    Rules(),
+    LAYERED,
+    *(
+        dataclasses.replace(LAYERED, **{rule: False})
+        for rule in ("dominance", "colouring", "subsets", "symmetry")
+    ),
+    dataclasses.replace(LAYERED, whole_up_to=0),
+    Rules(False, False, False, False, False),
+]
+
+
+def expected(known, eps, radius):
+    return longest_anywhere(known, eps) if radius is None else longest_at(known, eps, radius**2)
+
+
+def assert_certified(result, length):
+    assert (result.lower, result.upper, len(result.scattering)) == (length,) * 3
+    certificate = result.certificate()
+    assert certificate["upper"] == length
+    assert verify(certificate)
+
+
+@given(known_spaces(), EPSILONS, st.none() | RADII)
+def test_all_methods_agree_with_the_definition(known, eps, radius):
+    length = expected(known, eps, radius)
+    for method in ("exhaustive", "ilp"):
+        assert_certified(scatter_dimension(known.space, eps, radius=radius, method=method), length)
+    quick = scatter_dimension(known.space, eps, radius=radius, method="heuristic")
+    assert quick.lower <= length <= quick.upper
+
+
+@pytest.mark.parametrize("rules", RULE_SETS)
+@given(known_spaces(most=9), EPSILONS, st.none() | RADII)
+def test_each_rule_on_and_off(rules, known, eps, radius):
+    result = solve(known.space, eps, radius, Settings(rules=rules), None)
+    assert_certified(result, expected(known, eps, radius))
+
+
+@given(known_spaces(), EPSILONS, st.none() | RADII)
+def test_without_any_table_of_distances(known, eps, radius):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(threshold, "DENSE_CELLS", 0)
+        patch.setattr(threshold, "DENSE_BIG_INTEGER_CELLS", 0)
+        result = solve(known.space, eps, radius, Settings(rules=Rules(whole_up_to=0)), None)
+        assert_certified(result, expected(known, eps, radius))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nx.petersen_graph(), nx.hypercube_graph(3), nx.cycle_graph(11), nx.grid_2d_graph(3, 4)],
+)
+@pytest.mark.parametrize("radius", [1, 2])
+def test_symmetric_graphs_agree_with_the_definition(graph, radius):
+    everything = list(range(len(graph)))
+    known = Known(scatterdim.from_graph(graph), graph_squares(graph), everything, everything)
+    result = solve(known.space, Fraction(1, 4), Fraction(radius), Settings(rules=LAYERED), None)
+    assert_certified(result, longest_at(known, Fraction(1, 4), radius**2))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rules_threads_and_forgetting_agree_on_larger_inputs(seed):
+    space = scatterdim.from_points(np.random.default_rng(seed).integers(0, 12, (90, 2)))
+    choices = [Settings(rules=rules) for rules in RULE_SETS[:-1]] + [
+        Settings(jobs=2),
+        Settings(memory=50_000),
+    ]
+    results = [solve(space, Fraction(1, 4), Fraction(4), settings, None) for settings in choices]
+    assert {(result.lower, result.upper) for result in results} == {(results[0].lower,) * 2}
+    assert all(verify(result.certificate()) for result in results)
+
+
+@given(st.integers(2, 14) | st.just(70), st.integers(0, 1000))
+def test_complements_of_trees_give_twice_the_vertex_cover_number(size, seed):
+    tree = nx.random_labeled_tree(size, seed=seed)
+    cover = len(nx.max_weight_matching(tree))  # König's theorem
+    result = scatter_dimension(
+        nx.complement(tree), "1/2", radius=1, method="heuristic" if size > 14 else "auto"
+    )
+    assert result.lower == 2 * cover
+    assert result.exact or size > 14
+
+
+def test_thresholds_are_exact_where_floats_are_not():
+    path = nx.Graph([(0, 1, {"weight": 0.1}), (1, 2, {"weight": 0.2}), (2, 3, {"weight": 0.15})])
+    assert_certified(scatter_dimension(path, 0.5, radius=0.3), 0)
+
+
+def test_the_checker_names_the_first_pair_that_fails():
+    path = nx.path_graph(5)
+    assert check_scattering(path, [(0, 2), (2, 0)], "1/2")
+    assert (
+        "pair 2 (4, 0) does not cover the point of pair 1: δ(4, 2) = 2 > 1"
+        in check_scattering(path, [(0, 2), (4, 0)], "1/2").reason
+    )
+    assert (
+        "pair 1 (0, 3) is not refuted: δ(0, 3) = 3 ≤ 3"
+        in check_scattering(path, [(0, 3)], "1/2", radius=2).reason
+    )
+    assert (
+        "not a center"
+        in check_scattering(scatterdim.from_graph(path).restrict(centers=[1]), [(0, 2)], 0.5).reason
+    )
+
+
+@pytest.mark.parametrize("method", ["exhaustive", "ilp"])
+@pytest.mark.parametrize("radius", [None, 1])
+def test_a_time_limit_gives_an_interval_with_evidence(method, radius):
+    graph = nx.gnp_random_graph(220, 0.8, seed=0)
+    result = scatter_dimension(graph, "1/2", radius=radius, method=method, time_limit=0.3)
+    assert result.lower < result.upper and result.stop == "time_limit"
+    certificate = result.certificate(time_limit=0.05)
+    assert verify(certificate) and certificate["lower"] == result.lower
+
+
+def test_an_interrupt_gives_the_interval_so_far():
+    budget.interrupt.set()
+    try:
+        result = scatter_dimension(nx.grid_2d_graph(9, 9), "1/4")
+        assert result.stop == "interrupted" and verify(result.certificate())
+    finally:
+        budget.interrupt.clear()
+
+
+@pytest.mark.parametrize(("radius", "length"), [(50, 8), (100, 12), (150, 18)])
+def test_pmed1(data, radius, length):
+    assert_certified(
+        scatter_dimension(scatterdim.load(data / "orlib/pmed1.txt"), "1/4", radius=radius), length
+    )
+
+
+def test_the_ladder(data):
+    with open(data / "ladder/ladder.tsv") as table:
+        for row in csv.DictReader(table, delimiter="\t"):
+            space = scatterdim.load(data / "ladder" / row["file"])
+            result = scatter_dimension(space, row["eps"], radius=row["radius"], time_limit=None)
+            assert result.lower == result.upper == int(row["dimension"]), row
