@@ -1,0 +1,177 @@
+"""Certified clustering on public instances, beside its peers.
+
+    python benchmarks/clustering.py [SECTION…]
+
+Times include the checker. `spopt` runs in the Python that SPOPT_PYTHON names (this one by default),
+in a process of its own, since highspy and OR-Tools cannot share one.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import data_folder, heading, mean_ratio, row, run_sections, timed, tsv
+
+import epas
+import scatterdim
+from epas import norms
+
+SPOPT = """
+import sys, time, numpy, pulp
+from spopt.locate import PMedian
+table = numpy.load(sys.argv[1])
+start = time.perf_counter()
+model = PMedian.from_cost_matrix(table, numpy.ones(len(table)), p_facilities=int(sys.argv[2]))
+model.solve(pulp.HiGHS(msg=False), results=False)
+print(round(model.problem.objective.value()), time.perf_counter() - start)
+"""
+COLUMNS = "instance", "k", "ε", "cost", "published", "gap", "certified", "seconds"
+OPTIMA = {(r["file"], r["objective"][2:], r["k"]): r["value"] for r in tsv("optima.tsv")}
+PMED = [(file, int(k)) for file, objective, k in OPTIMA if "pmed" in file and objective == "median"]
+
+
+def load(file: str, **options: Any) -> Any:
+    return scatterdim.load(data_folder() / file, **options)
+
+
+def report(name: str, space: Any, k: int, norm: Any, eps: float, **options: Any) -> None:
+    result, seconds = timed(epas.solve, space, k, norm, eps, **options)
+    published = OPTIMA.get((name, norm, str(k)), "")
+    assert not published or result.lower_bound <= float(published) * (1 + 1e-5)
+    cost, gap = f"{result.cost:.7g}", f"{result.gap:.2%}"
+    row(
+        Path(name).stem,
+        k,
+        str(eps),
+        cost,
+        published,
+        gap,
+        "yes" if result.certified else "no",
+        seconds,
+    )
+
+
+def distances(space: Any) -> np.ndarray:
+    return space.distances(space.points, space.centers)
+
+
+def pmed() -> None:
+    heading("instance", "k", "median, ε=0.01", "median, ε=0", "center, ε=0.01")
+    for file, k in PMED:
+        cells = []
+        for objective, eps in (("median", 0.01), ("median", 0), ("center", 0.01)):
+            result, seconds = timed(epas.solve, load(file), k, objective, eps)
+            assert result.lower_bound <= int(OPTIMA[file, objective, str(k)]) <= result.cost
+            cells.append(seconds if result.certified else f"open, gap {result.gap:.2%}")
+        row(Path(file).stem, k, *cells)
+
+
+def spopt() -> None:
+    heading("instance", "optimum", "spopt with HiGHS, s", "ours, s", "ratio")
+    ratios = []
+    for name in ("pmed1", "pmed7", "pmed11"):
+        space = load(f"orlib/{name}.txt")
+        result, ours = timed(epas.solve, space, eps=0)
+        with tempfile.TemporaryDirectory() as folder:
+            np.save(f"{folder}/table.npy", distances(space))
+            command = [
+                os.environ.get("SPOPT_PYTHON", sys.executable),
+                "-c",
+                SPOPT,
+                f"{folder}/table.npy",
+                str(space.default_k),
+            ]
+            cost, seconds = map(float, subprocess.check_output(command).split()[-2:])
+        assert result.optimal and cost == result.cost
+        ratios.append(seconds / ours)
+        row(name, int(cost), seconds, ours, ratios[-1])
+    mean_ratio(ratios)
+
+
+def fasterpam() -> None:
+    import kmedoids
+
+    heading("instance", "optimum", "FasterPAM restarted for 1 s", "ours in 1 s")
+    for file, k in PMED:
+        space = load(file)
+        table, deadline, losses = distances(space), time.perf_counter() + 1, []
+        while time.perf_counter() < deadline:
+            losses.append(kmedoids.fasterpam(table, k, random_state=len(losses), n_cpu=1).loss)
+        ours = epas.solve(space, k, eps=0, time_limit=1).cost
+        row(Path(file).stem, OPTIMA[file, "median", str(k)], round(min(losses)), round(ours))
+
+
+def tsplib() -> None:
+    heading(*COLUMNS)
+    cases = [(name, k, 0.01, 60) for name in ("rl1304", "fl1400") for k in (10, 100)]
+    for name, k, eps, limit in [*cases, ("rl5934", 50, 0.02, 300)]:
+        file = f"tsplib/{name}.tsp"
+        report(file, load(file, rounding="floor"), k, "median", eps, time_limit=limit)
+
+
+def general() -> None:
+    heading(*COLUMNS)
+    space, numbers = load("orlib/pmed1.txt"), range(1, 101)
+    report("pmed1, top:10", space, 5, "top:10", 0.02)
+    report("pmed1, four fair groups", space, 5, norms.Fair([v % 4 for v in numbers]), 0.02)
+    report(
+        "pmed1, priority center", space, 5, norms.Center(weights=[1 + v % 5 for v in numbers]), 0.02
+    )
+    report("pmed1, three levels", space, 5, norms.Ordered([3] * 10 + [2] * 20 + [1] * 70), 0.05)
+    report(
+        "pmed1, three short levels", space, 5, norms.Ordered([4] * 5 + [2] * 15 + [1] * 30), 0.05
+    )
+    points = np.random.default_rng(0).random((60, 2))
+    report(
+        "black box, 60 points",
+        points,
+        3,
+        lambda x: max(5 * x.max(), np.linalg.norm(x) + x[::3].mean()),
+        0.01,
+    )
+
+
+def continuous() -> None:
+    heading(*COLUMNS)
+    for file, most in (
+        ("points/ruspini.csv", 10),
+        ("tsplib/gr202.tsp", 5),
+        ("points/iris.csv", 10),
+    ):
+        for k in range(2, most + 1):
+            report(file, load(file), k, "means", 0.01, continuous=True)
+    random = np.random.default_rng(0)
+    blobs = random.normal(size=(1000, 50)) + random.normal(size=(3, 50))[np.arange(1000) % 3] * 2
+    report("three blobs in ℝ^50, center", blobs, 3, "center", 0.1, continuous=True)
+
+
+def large() -> None:
+    from sklearn.cluster import KMeans
+
+    heading(*COLUMNS)
+    random = np.random.default_rng(0)
+    points = (
+        random.normal(size=(100_000, 10))
+        + random.normal(size=(10, 10))[np.arange(100_000) % 10] * 2
+    )
+    for objective, free in (("means", True), ("median", False)):
+        name = f"100,000 points, {'continuous' if free else 'finite'} {objective}"
+        report(name, points, 10, objective, 0.01, continuous=free, time_limit=20)
+    model, seconds = timed(KMeans(10, n_init=10, random_state=0).fit, points)
+    row("the same, scikit-learn's KMeans", 10, "", f"{model.inertia_:.7g}", "", "", "no", seconds)
+
+
+if __name__ == "__main__":
+    for free in (False, True):  # compile before timing
+        epas.solve([0, 1, 3], 2, continuous=free)
+    run_sections(
+        {f.__name__: f for f in (pmed, spopt, fasterpam, tsplib, general, continuous, large)},
+        sys.argv[1:],
+    )
+    print(f"\npeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")

@@ -1,0 +1,8 @@
+"""k-clustering under any monotone norm: the paper's EPAS, and a solver that proves its own gap.
+
+`__init__.pyi` lists the public names, which load on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

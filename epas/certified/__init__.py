@@ -1,0 +1,1 @@
+"""The solver that proves its own gap: local search above, and bounds with branching below."""

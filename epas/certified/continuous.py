@@ -1,0 +1,38 @@
+"""Certified clustering in continuous space: which bound serves which norm and dimension."""
+
+from typing import Any
+
+from epas.certified.coarse import coarse_proof
+from epas.certified.incumbent import Incumbent
+from epas.certified.placements import Placements
+from epas.certified.reweight import explore
+from epas.certified.spatial import Spatial
+from epas.checker.clustering import PROOFS
+from epas.checker.minorants import is_maximum, is_sum
+from epas.checker.spatial import HIGHEST_DIMENSION
+
+SPATIAL_POINTS = 20_000
+
+
+def solve_continuous(best: Incumbent) -> tuple[dict[str, Any], str]:
+    """A proof, and why the search would have stopped if that proof is not enough."""
+    problem = best.problem
+    proof, stop = coarse_proof(best), "no_stronger_bound"
+    bound = PROOFS[proof["type"]](best.claim, proof)
+    if is_maximum(problem.norm):
+        search = Placements(best)
+        search.polish(best.centers)
+        for _ in range(min(10 * problem.k, 10**6 // problem.coordinates.size)):
+            search.polish(problem.spread_centers(best.random))
+        rival, higher, stop = search.branch()
+        return rival if higher > bound else proof, stop
+    low_dimension = (
+        problem.coordinates.shape[1] <= HIGHEST_DIMENSION and problem.size <= SPATIAL_POINTS
+    )
+    patience = (60 if is_sum(problem.norm) else 8) * (problem.k - 1) + 1
+    explore(best, patience, best.budget.part(0.4 if low_dimension else 1))
+    if low_dimension and bound < best.target:
+        spatial = Spatial(best)
+        spatial.run()
+        proof = spatial.proof if spatial.bound > bound else proof
+    return proof, stop

@@ -1,0 +1,133 @@
+"""Finite k-center as a sequence of covering problems."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from epas.certified import kernels
+from epas.certified.dual import CostLists, Dual
+from epas.certified.local import LocalSearch
+from epas.certified.relaxations import Node, Relaxation
+from epas.certified.tree import Tree
+from epas.checker.lagrangian import misses, worst_square
+from scatterdim.exact import fraction
+
+SEARCH_STEPS = 2_000
+
+
+class Cover(Relaxation):
+    """Can k centers have every w·δ below the radius? A level counts uncovered points.
+
+    `radius=None` asks for anything better than the incumbent, decided exactly.
+    """
+
+    def __init__(self, local: LocalSearch, radius: Fraction | None) -> None:
+        claim = local.best.claim
+        self.radius = radius
+        square = worst_square(claim, claim.centers) if radius is None else radius**2
+        self._covers = ~misses(claim, local.table, square)
+        super().__init__(local, CostLists.of_cover(self._covers))
+        self._by_center = CostLists.of_cover(self._covers.T)
+        self._rows, self._weights = local.current.copy(), np.ones(self.size, np.int64)
+        self.covered = False
+
+    @property
+    def goal(self) -> float:
+        return -math.inf if self.covered else 1e-7  # once a cover is found, the tree is of no use
+
+    @property
+    def aim(self) -> float:
+        return 0.3
+
+    def header(self) -> dict[str, Any]:
+        return {"type": "cover"} | ({} if self.radius is None else {"radius": str(self.radius)})
+
+    def first_multipliers(self) -> np.ndarray:
+        return 1 / np.maximum(np.diff(self.lists.starts), 1)
+
+    def ascend(self, node: Node, pace: np.ndarray, steps: int, *, fresh: bool) -> Dual:
+        if fresh:
+            self.ascent.load(self.lists, np.ones(self.size), node.status)
+        # The bound scales with the multipliers, so an ascent from below zero drifts towards λ = 0.
+        start = node.multipliers * (self.ascent.k / max(node.multipliers.sum(), 1e-9))
+        dual = self.ascent.run(start, pace, self.goal, self.aim, steps)
+        node.multipliers = dual.multipliers
+        return dual
+
+    def alone(self, rows: np.ndarray) -> float:
+        if self._covers[rows].any(axis=0).all():
+            self.covered = True
+            self.local.offer(rows)
+            self.best.replace(self.local.candidates[rows].tolist())
+        return float(not self.covered)
+
+    def round_off(self, node: Node, rows: np.ndarray) -> None:
+        self._search(rows.astype(np.int64), np.ones(self.size, np.int64), SEARCH_STEPS // 10)
+
+    def explore(self, node: Node | None = None) -> None:
+        self._search(self._rows, self._weights, SEARCH_STEPS)
+
+    def _search(self, rows: np.ndarray, weights: np.ndarray, steps: int) -> None:
+        lists, by_center = self.lists, self._by_center
+        steps = max(10, min(steps, 2**31 // (len(lists.columns) + 1)))
+        self.local.work += steps * (self.size + len(lists.columns) // (10 * len(rows)))
+        dice = self.best.random.random(steps)
+        if not self.covered and kernels.cover_search(
+            lists.starts, lists.columns, by_center.starts, by_center.columns, rows, weights, dice
+        ):
+            self.alone(rows)
+
+    def report(self, level: float) -> None:
+        self.best.budget.progress("cost %.8g; looking for a smaller cover", self.best.value)
+
+
+def solve_cover(local: LocalSearch) -> tuple[dict[str, Any], Tree | None]:
+    """Lower the radius while covers turn up; then prove what is cheap, and last the target."""
+    best = local.best
+    proof: dict[str, Any] = {"type": "none"}
+    low = best.value / 2
+    while best.value > low * 1.002 and not best.budget.spent:
+        relaxation = Cover(local, _short((best.value + low) / 2))
+        relaxation.explore()
+        low = low if relaxation.covered else (best.value + low) / 2
+    tree, fallback_done = None, False
+    while best.value > 0 and not best.budget.spent:
+        target = best.target
+        relaxation = Cover(
+            local, None if target >= best.value * (1 - 1e-7) else _short(target * (1 + 1e-8))
+        )
+        relaxation.explore()
+        if relaxation.covered:
+            continue
+        tree = Tree(relaxation)
+        tree.grow(20)
+        if not (tree.finished or fallback_done):
+            proof, fallback_done = _root_bound(local), True
+        tree.grow()
+        if not relaxation.covered:
+            return tree.proof() if tree.finished else proof, tree
+    return proof, tree
+
+
+def _root_bound(local: LocalSearch) -> dict[str, Any]:
+    """The largest radius that needs no branching, to fall back on when time runs out."""
+    best = local.best
+    low, high, proof = 0.0, best.target, {"type": "none"}
+    for _ in range(8):
+        middle = (low + high) / 2 if low else 0.8 * high
+        relaxation = Cover(local, _short(middle))
+        tree = Tree(relaxation)
+        tree.grow(1)
+        if tree.finished and not relaxation.covered:
+            low, proof = middle, tree.proof()
+        else:
+            high = middle
+        if best.budget.spent:
+            break
+    return proof
+
+
+def _short(value: float) -> Fraction:
+    return fraction(f"{value:.12g}")

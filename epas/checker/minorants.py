@@ -1,0 +1,108 @@
+"""Sums over the points that lie below a norm. Every Lagrangian bound is a bound on such a sum."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epas.checker.rounding import SLACK, read_floats, unpack_floats
+from epas.norms import Fair, Lp, Norm, Ordered
+from epas.norms.base import slopes
+from epas.norms.power import show_exponent
+from epas.norms.serial import CUSTOM, to_json
+from scatterdim.certificates.document import field
+from scatterdim.errors import require
+
+
+def is_maximum(norm: Norm) -> bool:
+    return type(norm) is Lp and norm.z is None
+
+
+def is_sum(norm: Norm) -> bool:
+    return type(norm) is Lp and norm.z is not None
+
+
+class Linearised:
+    """f(x)^z = outer(x^z) ≥ w·x^z, for each convex combination w of outer's subgradients."""
+
+    def __init__(self, norm: Norm) -> None:
+        self.z, self.outer = 1.0, norm
+        if type(norm) is Lp and norm.z is not None:
+            self.z, self.outer = norm.power, Lp(1, weights=norm.weights and norm.weights.exact)
+        elif type(norm) is Fair and norm.z is not None and (norm.q is None or norm.q >= norm.z):
+            self.z = float(norm.z)
+            self.outer = Fair(
+                norm.groups,
+                q=show_exponent(norm.q and norm.q / norm.z),
+                weights=norm.weights and norm.weights.exact,
+                average=norm.average,
+            )
+        # A user's own subgradients are not trusted: differences of values take their place.
+        self.custom = to_json(norm) == CUSTOM
+
+    def atom(self, anchor: np.ndarray) -> np.ndarray:
+        return slopes(self.outer, anchor.copy()) if self.custom else self.outer.subgradient(anchor)
+
+    def read_atoms(self, proof: Any, size: int) -> np.ndarray:
+        anchors = [unpack_floats(text, "anchors", size) for text in field(proof, "anchors", list)]
+        require(
+            all(((a == 0) | ((a > 1e-100) & (a < 1e100))).all() for a in anchors),
+            "an anchor is out of range",
+        )
+        return np.array([self.atom(anchor) for anchor in anchors]).reshape(-1, size)
+
+    def to_norm(self, level: float) -> float:
+        """From a bound on f^z to one on f."""
+        return max(level, 0.0) ** (1 / self.z) * (1 - SLACK) if level > 1e-280 else 0.0
+
+
+def read_mix(record: Any, atoms: np.ndarray) -> np.ndarray:
+    mix = read_floats(record, "mix")
+    require(
+        len(mix) <= len(atoms) and mix.sum() > 1e-100,
+        "a mix needs a positive share of listed anchors",
+    )
+    return (mix / mix.sum()) @ atoms[: len(mix)]
+
+
+class RankSplit(NamedTuple):
+    """With N(σ) the number of coordinates above σ: N ≥ rank below `value`, or N < rank from it on."""
+
+    rank: int
+    value: float
+    at_least: bool
+
+
+class Secants:
+    """An ordered norm is ∫ V(N(σ)) dσ, with V(j) = v₁+…+v_j concave.
+
+    Rank splits confine N(σ) to [least, most] on each stretch of σ, where V lies above its secant.
+    Integrating the secants gives `constant` + Σ cost(x_p).
+    """
+
+    def __init__(self, norm: Ordered, size: int, splits: Sequence[RankSplit]) -> None:
+        self.totals = np.concatenate([[0], np.cumsum(norm.by_rank(size))])
+        self.starts = np.unique([0.0, *(split.value for split in splits)])
+        self.least, self.most = np.zeros(len(self.starts), int), np.full(len(self.starts), size)
+        for rank, value, at_least in splits:
+            if at_least:
+                self.least[(self.starts < value) & (self.least < rank)] = rank
+            else:
+                self.most[(self.starts >= value) & (self.most >= rank)] = rank - 1
+        self.feasible = bool((self.least <= self.most).all())
+        # Where N is fixed any slope is valid, and the last weight before it is a useful one.
+        left = np.minimum(self.least, np.maximum(self.most - 1, 0))
+        right = np.maximum(self.most, left + 1)
+        by_rank = norm.by_rank(size)
+        self.slopes = np.array([by_rank[a:b].mean() for a, b in zip(left, right, strict=True)])
+        lengths = np.diff(self.starts)
+        self._costs = np.concatenate([[0], np.cumsum(self.slopes[:-1] * lengths)])
+        reached, paid = (
+            self.totals[self.least[:-1]] @ lengths,
+            (self.slopes * self.least)[:-1] @ lengths,
+        )
+        self.constant = float(reached - paid - SLACK * (reached + paid))
+
+    def cost(self, values: np.ndarray) -> np.ndarray:
+        stretch = np.searchsorted(self.starts, values, side="right") - 1
+        return self._costs[stretch] + self.slopes[stretch] * (values - self.starts[stretch])

@@ -1,0 +1,144 @@
+"""`cluster` and `demo`."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import epas
+import scatterdim
+from scatterdim.cli import options as o
+from scatterdim.cli.evidence import save_certificate, save_plot
+from scatterdim.cli.notes import emit
+from scatterdim.errors import InputError
+from scatterdim.files import write_json
+
+log = logging.getLogger("scatterdim")
+
+OBJECTIVES = (
+    "median, means, center, kz:Z, top:L, ordered:FILE, fair, fair:Z,Q or cascade:FILE.json."
+)
+
+
+def _paper(text: str, metavar: str) -> Any:
+    return o.option(text, metavar=metavar, rich_help_panel="With --method paper")
+
+
+@dataclass(frozen=True)
+class PaperOptions:
+    opt: Annotated[str | None, _paper("The optimal cost, if known.", "COST")] = None
+    marking: Annotated[str, _paper("The rule of line 3.", "repaired|printed")] = "repaired"
+    oracle: Annotated[str | None, _paper("As for the game command.", "NAME")] = None
+    restarts: Annotated[int, _paper("Stop after so many failures in a row.", "N")] = 300
+
+
+def cluster(
+    source: o.Source,
+    *,
+    k: Annotated[int | None, o.option("The number of centers.", "-k", "--k", metavar="K")] = None,
+    objective: Annotated[str, o.option(OBJECTIVES, metavar="O")] = "median",
+    eps: Annotated[
+        str, o.option("The gap to prove; 0 asks for the optimum.", metavar="E")
+    ] = "0.01",
+    method: Annotated[
+        str, o.option("certified, or paper for Algorithm 1.", metavar="NAME")
+    ] = "certified",
+    continuous: Annotated[
+        bool, o.option("Any point of ℝ^d may be a center.", "--continuous")
+    ] = False,
+    weights: Annotated[
+        str | None, o.option("A column, or a file with a value a line.", metavar="W")
+    ] = None,
+    groups: Annotated[
+        list[str] | None, o.option("Likewise; repeat it for overlap.", metavar="G")
+    ] = None,
+    group_average: Annotated[bool, o.option("Divide by group size.", "--group-average")] = False,
+    start: Annotated[
+        str | None, o.option("Labels of points to start from.", metavar="LABELS")
+    ] = None,
+    effort: o.Effort,
+    jobs: Annotated[
+        int, o.option("Accepted for uniformity; one core is used.", metavar="N", min=1)
+    ] = 1,
+    output: Annotated[Path | None, o.output_file("Write the assignment as CSV.")] = None,
+    certificate: o.CertificateFile = None,
+    plot: o.PlotFile = None,
+    as_json: o.Json = False,
+    paper: PaperOptions,
+    trace: Annotated[
+        Path | None, o.output_file("Write Algorithm 1's best run, step by step.")
+    ] = None,
+    reading: o.Reading,
+) -> None:
+    """Choose k centers that minimise a monotone norm of the distances."""
+    from epas.objectives import named_norm, read_groups, read_weights
+    from scatterdim.spaces.convert import as_continuous
+
+    if trace and method != "paper":
+        raise InputError("--trace applies to --method paper only")
+    space = reading.load(
+        source, exclude=tuple(filter(None, [weights, *(groups or [])])), plain=continuous
+    )
+    norm = named_norm(
+        objective,
+        space.names(space.points),
+        weights=read_weights(space, weights) if weights else None,
+        groups=read_groups(space, groups) if groups else None,
+        average=group_average,
+    )
+    first: Any = o.split_list(start)
+    if continuous and first:
+        plain = as_continuous(space).finite
+        first = [plain.exact(plain.index(label)) for label in first]
+    result = epas.solve(
+        space,
+        k,
+        norm,
+        eps,
+        method=method,
+        continuous=continuous,
+        start=first,
+        **vars(effort),
+        **vars(paper),
+    )
+    emit(result, as_json)
+    save_certificate(certificate, result.certificate, checked=True)
+    if output:
+        result.write_csv(output)
+        log.info("wrote the assignment to %s", output)
+    if trace:
+        write_json(
+            trace, result.run.to_json() if result.run else {"outcome": "not_needed", "steps": []}
+        )
+    save_plot(plot, result)
+
+
+@dataclass(frozen=True)
+class _Demo:
+    dimension: Any
+    clustering: Any
+    verdicts: tuple[Any, Any]
+
+    def to_json(self) -> dict[str, Any]:
+        verdicts = [verdict.to_json() for verdict in self.verdicts]
+        return {
+            "dimension": self.dimension.to_json(),
+            "clustering": self.clustering.to_json(),
+            "verdicts": verdicts,
+        }
+
+    def __str__(self) -> str:
+        return (
+            "Characters of Les Misérables; an edge's length is the number of chapters that two share.\n\n"
+            f"{self.dimension}\nchecker: {self.verdicts[0]}\n\n{self.clustering}\nchecker: {self.verdicts[1]}"
+        )
+
+
+def demo(*, as_json: o.Json = False) -> None:
+    """Run both halves on a built-in graph, and check their certificates."""
+    space = scatterdim.load("example:lesmis")
+    results = scatterdim.scatter_dimension(space, "1/4"), epas.solve(space, 4, eps=0)
+    first, second = (scatterdim.verify(result.certificate()) for result in results)
+    emit(_Demo(*results, (first, second)), as_json)
+    if not (first and second):
+        raise SystemExit(1)

@@ -1,0 +1,135 @@
+"""The base class, and norms known by their values alone."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import Number, non_negative, over_common_denominator
+
+# A user's function is taken to be accurate to this relative error.
+VALUE_ERROR = 2.0**-43
+STEP = 2.0**-20
+PERTURBATIONS = 30
+
+
+class Norm(ABC):
+    """A monotone norm on non-negative vectors. A subclass needs only `value`.
+
+    `power` turns the norm into the customary cost (2 for k-means). `size` is the number of
+    coordinates, where the norm fixes it.
+    """
+
+    power: float = 1.0
+    size: int | None = None
+
+    @abstractmethod
+    def value(self, x: np.ndarray) -> float:
+        """f(x), for x ≥ 0."""
+
+    def subgradient(self, x: np.ndarray, eps: float = 0.01) -> np.ndarray:
+        """A g ≥ 0 with g·y ≤ f(y) for all y ≥ 0, and f(x) ≤ (1+ε) g·x (Definition 3.5)."""
+        return slopes(self, smooth_anchor(self, np.asarray(x, float), eps))
+
+    def __call__(self, x: Any) -> float:
+        return self.value(np.abs(np.asarray(x, float)))
+
+    def cost(self, x: Any) -> float:
+        try:
+            return self(x) ** self.power
+        except OverflowError:
+            return math.inf
+
+    def __add__(self, other: "Norm") -> "Norm":
+        from epas.norms import Compose, Lp
+
+        return Compose(Lp(1), [self, other])
+
+    def __mul__(self, factor: Number) -> "Norm":
+        from epas.norms import Compose, Lp
+
+        return Compose(Lp(1, weights=[factor]), [self])
+
+    __rmul__ = __mul__
+
+    def __repr__(self) -> str:
+        return type(self).__name__
+
+
+class _Function(Norm):
+    def __init__(self, function: Callable[[np.ndarray], float]) -> None:
+        self.function = function
+
+    def value(self, x: np.ndarray) -> float:
+        result = self.function(x.copy())
+        try:
+            if 0 <= float(result) < math.inf:
+                return float(result)
+        except (TypeError, ValueError):
+            pass
+        raise InputError(f"a norm must return a finite number ≥ 0, got {shorten(result)}")
+
+    def __repr__(self) -> str:
+        return f"from_function({getattr(self.function, '__name__', 'f')})"
+
+
+def from_function(function: Callable[[np.ndarray], float]) -> Norm:
+    """A norm from its values alone. `check_norm` can test that it is one."""
+    if not callable(function):
+        raise InputError(f"a norm must be a function of a vector, got {shorten(function)}")
+    return _Function(function)
+
+
+def as_norm(norm: Any) -> Norm:
+    return norm if isinstance(norm, Norm) else from_function(norm)
+
+
+def slopes(norm: Norm, anchor: np.ndarray) -> np.ndarray:
+    """Backward differences. By convexity they lie below every subgradient, even at a kink."""
+    floor, probe, result = (
+        norm.value(anchor) * (1 - 2 * VALUE_ERROR),
+        anchor.copy(),
+        np.zeros(len(anchor)),
+    )
+    for i in np.flatnonzero(anchor > 1e-290):
+        probe[i] *= 1 - STEP
+        result[i] = max(0.0, floor - norm.value(probe)) / (anchor[i] - probe[i])
+        probe[i] = anchor[i]
+    return result
+
+
+def smooth_anchor(norm: Norm, x: np.ndarray, eps: float) -> np.ndarray:
+    """A point near x whose slopes lose at most a factor 1+ε at x: random, so as to miss the kinks."""
+    random, value = np.random.default_rng(0), norm.value(x)
+    for attempt in range(PERTURBATIONS):
+        anchor = x * (1 + eps / 2 * random.random(len(x)) ** (1 + attempt % 3 * 2))
+        if value <= (1 + eps) * (slopes(norm, anchor) @ x):
+            return anchor
+    raise InputError(
+        f"{norm} has no {eps:g}-approximate subgradient here; is it a norm? Try check_norm"
+    )
+
+
+class Weights:
+    """Non-negative numbers, held exactly and as floats."""
+
+    def __init__(self, values: Iterable[Number], name: str = "weight") -> None:
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{name}s must be a list of numbers, got {shorten(values)}")
+        self.exact = [non_negative(value, f"{name} {i}") for i, value in enumerate(values, 1)]
+        self.floats = np.array(self.exact, float)
+        if any(0 < value < 1e-100 for value in set(self.exact)):
+            raise InputError(f"a {name} must be 0 or at least 1e-100")
+
+    def __len__(self) -> int:
+        return len(self.exact)
+
+    @property
+    def denominator(self) -> int:
+        return over_common_denominator(set(self.exact))[1]
+
+    def to_json(self) -> list[str]:
+        return [str(value) for value in self.exact]

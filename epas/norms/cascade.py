@@ -1,0 +1,104 @@
+"""Cascaded norms: weighted ℓq norms at the nodes of a DAG whose sources are the points."""
+
+import graphlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from epas.norms.base import Norm
+from epas.norms.power import Lp
+from scatterdim import limits
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import whole
+
+MOST_ARCS = 1_000_000
+
+
+class Cascade(Norm):
+    """`{"nodes": {name: {"q": 2, "inputs": {point or node: weight}}}}`, with one sink.
+
+    A node's value is (Σ weight·input^q)^(1/q), or the largest weight·input for q = "inf". A list
+    of inputs gives each the weight 1. `points` holds the points' labels, or is their number, in
+    which case they are called 0, 1, ….
+    """
+
+    def __init__(self, dag: Mapping[str, Any], points: int | Sequence[object]) -> None:
+        self.labels = [
+            str(p)
+            for p in (range(whole(points, "points", 1)) if isinstance(points, int) else points)
+        ]
+        self.size = len(self.labels)
+        nodes = dag.get("nodes") if isinstance(dag, Mapping) else None
+        if not isinstance(nodes, Mapping) or not nodes:
+            raise InputError('a cascade must be {"nodes": {name: {"q": …, "inputs": …}}}')
+        self.inputs = {str(name): _inputs(str(name), node) for name, node in nodes.items()}
+        limits.check_count(sum(map(len, self.inputs.values())), MOST_ARCS, "arcs in a cascade")
+        self.order = self._sorted_nodes()
+        slot = {name: i for i, name in enumerate([*self.labels, *self.order])}
+        self._sources = [
+            np.array([slot[source] for source in self.inputs[name]]) for name in self.order
+        ]
+        exponents = {str(name): node["q"] for name, node in nodes.items()}
+        self.norms = []
+        for name in self.order:
+            try:
+                self.norms.append(Lp(exponents[name], weights=self.inputs[name].values()))
+            except InputError as error:
+                raise InputError(f"cascade node {shorten(name)}: {error}") from None
+
+    def _sorted_nodes(self) -> list[str]:
+        points, used = (
+            set(self.labels),
+            {source for sources in self.inputs.values() for source in sources},
+        )
+        for name in sorted(points & set(self.inputs)):
+            raise InputError(f"the cascade node {shorten(name)} has the name of a point")
+        for name in sorted(used - points - set(self.inputs)):
+            raise InputError(f"the cascade's input {shorten(name)} is neither a point nor a node")
+        try:
+            order = [
+                name
+                for name in graphlib.TopologicalSorter(self.inputs).static_order()
+                if name not in points
+            ]
+        except graphlib.CycleError as error:
+            raise InputError(f"the cascade has a cycle: {' → '.join(error.args[1][:20])}") from None
+        sinks = [name for name in order if name not in used]
+        if len(sinks) != 1:
+            raise InputError(
+                f"a cascade must have one sink, but nothing uses {', '.join(sinks[:10])}"
+            )
+        return order
+
+    def _node_values(self, x: np.ndarray) -> np.ndarray:
+        values = np.concatenate([x, np.zeros(len(self.order))])
+        for i, (norm, sources) in enumerate(zip(self.norms, self._sources, strict=True)):
+            values[len(x) + i] = norm.value(values[sources])
+        return values
+
+    def value(self, x: np.ndarray) -> float:
+        return float(self._node_values(x)[-1])
+
+    def subgradient(self, x: np.ndarray, eps: float = 0.0) -> np.ndarray:
+        values = self._node_values(np.asarray(x, float))
+        shares = np.zeros(len(values))
+        shares[-1] = 1
+        for i in reversed(range(len(self.order))):
+            if share := shares[len(x) + i]:
+                shares[self._sources[i]] += share * self.norms[i].subgradient(
+                    values[self._sources[i]]
+                )
+        return shares[: len(x)]
+
+    def __repr__(self) -> str:
+        return f"a cascaded norm with {len(self.order)} nodes"
+
+
+def _inputs(name: str, node: Any) -> dict[str, Any]:
+    inputs = node.get("inputs") if isinstance(node, Mapping) and "q" in node else None
+    if isinstance(inputs, list | tuple | range) and inputs:
+        return {str(source): 1 for source in inputs}
+    if isinstance(inputs, Mapping) and inputs:
+        return {str(source): weight for source, weight in inputs.items()}
+    raise InputError(f"the cascade node {shorten(name)} needs a 'q' and some 'inputs'")

@@ -1,0 +1,80 @@
+"""Weighted ℓz norms: k-median, k-means, (k,z)-clustering and k-center."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from epas.norms.base import Norm, Weights
+from scatterdim.errors import InputError, shorten
+from scatterdim.exact import Number, fraction, show
+from scatterdim.spaces.matrix import is_infinity
+
+LARGEST_EXPONENT = 100
+
+
+def exponent(value: Number, name: str) -> Fraction | None:
+    """An exponent, with None for ∞."""
+    if is_infinity(value):
+        return None
+    result = fraction(value, name)
+    if not 1 <= result <= LARGEST_EXPONENT:
+        raise InputError(
+            f"{name} must be from 1 to {LARGEST_EXPONENT}, or inf; got {shorten(value)}"
+        )
+    return result
+
+
+def show_exponent(value: Fraction | None) -> str:
+    return "inf" if value is None else show(value)
+
+
+class Lp(Norm):
+    """(Σ w·x^z)^(1/z), whose cost is the sum itself; for z = inf, max w·x."""
+
+    def __init__(self, z: Number, *, weights: Iterable[Number] | None = None) -> None:
+        self.z = exponent(z, "the exponent z")
+        self.weights = None if weights is None else Weights(weights)
+        self.size = None if self.weights is None else len(self.weights)
+        self.power = 1.0 if self.z is None else float(self.z)
+        # Weighting the terms by w is scaling the coordinates by this.
+        self.scale = 1.0 if self.weights is None else self.weights.floats ** (1 / self.power)
+
+    def value(self, x: np.ndarray) -> float:
+        scaled = x * self.scale
+        if self.z == 1:
+            return float(scaled.sum())
+        largest = float(scaled.max(initial=0))
+        if self.z is None or largest in (0, math.inf):
+            return largest
+        return largest * float(((scaled / largest) ** self.power).sum()) ** (1 / self.power)
+
+    def subgradient(self, x: np.ndarray, eps: float = 0.0) -> np.ndarray:
+        scaled = np.asarray(x, float) * self.scale
+        if self.z is None:
+            return (np.arange(len(scaled)) == scaled.argmax()) * self.scale
+        if self.z == 1:
+            return np.ones(len(scaled)) * self.scale
+        return (scaled / (self(x) or 1)) ** (self.power - 1) * self.scale
+
+    def __repr__(self) -> str:
+        name = {1: "k-median", 2: "k-means", None: "k-center"}.get(
+            self.z, f"(k,{show_exponent(self.z)})-clustering"
+        )  # type: ignore[arg-type]
+        return name if self.weights is None else f"weighted {name}"
+
+
+def Median(*, weights: Iterable[Number] | None = None) -> Lp:
+    """k-median: the sum of distances."""
+    return Lp(1, weights=weights)
+
+
+def Means(*, weights: Iterable[Number] | None = None) -> Lp:
+    """k-means: the cost is the sum of squared distances."""
+    return Lp(2, weights=weights)
+
+
+def Center(*, weights: Iterable[Number] | None = None) -> Lp:
+    """k-center: the largest distance. With weights, priority k-center."""
+    return Lp(math.inf, weights=weights)

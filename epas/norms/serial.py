@@ -1,0 +1,103 @@
+"""Built-in norms as JSON. Any other norm is "custom", and must be handed to the checker."""
+
+from typing import Any
+
+from epas.norms.base import Norm
+from epas.norms.cascade import Cascade
+from epas.norms.composite import Compose, Fair, Priority
+from epas.norms.power import Lp, show_exponent
+from epas.norms.ranked import Ordered
+from scatterdim.certificates.document import field, items
+from scatterdim.errors import InputError, shorten
+
+CUSTOM = {"type": "custom"}
+
+
+def to_json(norm: Norm) -> dict[str, Any]:
+    """A subclass may override anything, so only the exact built-in types count."""
+    weights = (
+        getattr(norm, "weights", None) if type(norm) in (Lp, Ordered, Fair, Priority) else None
+    )
+    weighted = {} if weights is None else {"weights": weights.to_json()}
+    if type(norm) is Lp:
+        return {"type": "lp", "z": show_exponent(norm.z), **weighted}
+    if type(norm) is Ordered:
+        return {"type": "ordered", "v": norm.v.to_json(), **weighted}
+    if type(norm) is Fair:
+        groups = [group.tolist() for group in norm.groups]
+        exponents = {"z": show_exponent(norm.z), "q": show_exponent(norm.q)}
+        return {
+            "type": "fair",
+            "groups": groups,
+            "average": bool(norm.average),
+            **exponents,
+            **weighted,
+        }
+    if type(norm) is Cascade:
+        nodes = {
+            name: {
+                "q": show_exponent(node.z),
+                "inputs": dict(zip(norm.inputs[name], to_json(node)["weights"], strict=True)),
+            }
+            for name, node in zip(norm.order, norm.norms, strict=True)
+        }
+        return {"type": "cascade", "points": norm.labels, "nodes": nodes}
+    if type(norm) is Priority and (inner := to_json(norm.norm)) != CUSTOM:
+        return {"type": "priority", "norm": inner, **weighted}
+    if type(norm) is Compose:
+        outer, *parts = map(to_json, [norm.outer, *norm.inner])
+        if CUSTOM not in [outer, *parts]:
+            return {"type": "compose", "outer": outer, "inner": parts}
+    return dict(CUSTOM)
+
+
+def from_json(record: Any) -> Norm:
+    kind = field(record, "type", str)
+    weights: Any = items(record, "weights", str) if "weights" in record else None
+    if kind == "lp":
+        return Lp(field(record, "z", str), weights=weights)
+    if kind == "ordered":
+        return Ordered(items(record, "v", str), weights=weights)
+    if kind == "fair":
+        exponents = {name: field(record, name, str) for name in "zq"}
+        return Fair(
+            items(record, "groups", list),
+            weights=weights,
+            average=field(record, "average", bool),
+            **exponents,
+        )
+    if kind == "cascade":
+        return Cascade(record, items(record, "points", str))
+    if kind == "priority":
+        return Priority(from_json(field(record, "norm")), weights)
+    if kind == "compose":
+        return Compose(
+            from_json(field(record, "outer")), map(from_json, field(record, "inner", list))
+        )
+    if kind == "custom":
+        raise InputError(
+            "the certificate is for a user's own norm; check it with epas.verify(…, norm=…)"
+        )
+    raise InputError(f"unknown type of norm {shorten(kind)}")
+
+
+def require_fit(norm: Norm, size: int) -> None:
+    """The norm must be one on this many points."""
+    if norm.size not in (None, size):
+        raise InputError(
+            f"the objective has weights or groups for {norm.size} points, but there are {size}"
+        )
+    if isinstance(norm, Fair) and norm.least_size > size:
+        raise InputError(
+            f"a group holds the position {norm.least_size - 1}, but there are {size} points"
+        )
+    for part in (
+        norm.inner
+        if isinstance(norm, Compose)
+        else [norm.norm]
+        if isinstance(norm, Priority)
+        else []
+    ):
+        require_fit(part, size)
+    if isinstance(norm, Compose):
+        require_fit(norm.outer, len(norm.inner))

@@ -1,0 +1,65 @@
+"""Lines 1–4 of Algorithm 1: the upper bounds u(p), and the marked points."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+
+from epas.problem import Problem
+from scatterdim.budget import Budget
+from scatterdim.errors import one_of
+
+MARKINGS = ("repaired", "printed")
+
+
+@dataclass(frozen=True)
+class Seeding:
+    opt: float
+    u: np.ndarray
+    # Positions in P, in the order of marking.
+    marked: list[int]
+    labels: list[str]
+
+
+class UpperBounds:
+    """Remembers the norms of balls, which do not depend on the guess of OPT."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._mass: dict[tuple[int, int], float] = {}
+
+    def _row(self, p: int) -> np.ndarray:
+        problem = self.problem
+        return problem.finite.distances([problem.points[p]], problem.points)[0]
+
+    def u(self, p: int, opt: float) -> float:
+        """3·min over distances d of max(d, OPT / f(1_{p,d})): the first term rises, the second falls."""
+        row = self._row(p)
+        radii = np.unique(row[np.isfinite(row)])
+
+        def falling(i: int) -> float:
+            if (p, i) not in self._mass:
+                self._mass[p, i] = self.problem.norm(row <= radii[i])
+            return opt / self._mass[p, i] if self._mass[p, i] else math.inf
+
+        crossing = bisect_left(range(len(radii)), True, key=lambda i: radii[i] >= falling(i))
+        return 3 * min(
+            max(radii[i], falling(i)) for i in (crossing - 1, crossing) if 0 <= i < len(radii)
+        )
+
+    def seeding(self, opt: float, marking: str, budget: Budget) -> Seeding | None:
+        """None if time runs out."""
+        printed = one_of(marking, MARKINGS, "marking") == "printed"
+        u = np.empty(self.problem.size)
+        for p in range(len(u)):
+            if budget.spent:
+                return None
+            u[p] = self.u(p, opt)
+        marked, blocked = [], np.isinf(u)
+        for p in np.argsort(u, kind="stable").tolist():
+            if not blocked[p]:
+                marked.append(p)
+            if np.isfinite(u[p]) and (printed or not blocked[p]):
+                blocked |= self._row(p) <= u[p] + u
+        return Seeding(opt, u, marked, self.problem.labels)

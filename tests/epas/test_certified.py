@@ -1,0 +1,150 @@
+import csv
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import epas
+import scatterdim
+from epas import norms
+from epas.certified import finite, tree
+from scatterdim import InputError
+from tests.epas.test_paper import instance
+from tests.epas.zoo import ZOO
+from tests.reference import best_continuous_cost, best_cost, known_spaces
+
+ROOM = 1 + 1e-9
+few = settings(max_examples=max(1, settings().max_examples // 4))
+both_methods = pytest.mark.parametrize("method", ["certified", "paper"])
+
+
+def assert_sound(result, optimum, norm, eps):
+    assert result.lower_bound <= optimum * ROOM and optimum <= result.cost * ROOM
+    assert not result.certified or result.cost <= (1 + eps) * optimum * ROOM
+    verdict = epas.verify(result.certificate(), norm=norm)
+    assert verdict, verdict.reason
+
+
+@pytest.mark.parametrize("name", ZOO)
+@few
+@given(known_spaces(most=9), st.integers(1, 4), st.sampled_from([0, 0.01, 0.5]))
+def test_against_brute_force(name, known, k, eps):
+    norm = ZOO[name](len(known.points))
+    optimum = best_cost(known.table, k, norm)
+    if optimum == math.inf:
+        with pytest.raises(InputError, match=r"component|finite distance"):
+            epas.solve(known.space, k, norm, eps)
+        return
+    result = epas.solve(known.space, k, norm, eps)
+    assert_sound(result, optimum, norm, eps)
+    assert result.certified or (eps == 0 and result.stop == "precision" and result.gap < 1e-6)
+
+
+@pytest.mark.parametrize("name", ZOO)
+@pytest.mark.parametrize("kind", ["graph", "points"])
+def test_deep_trees_prove_the_optimum(name, kind, monkeypatch):
+    """With the ascent crippled, branching has to do the work."""
+    monkeypatch.setattr(tree, "ROOT_STEPS", 4)
+    monkeypatch.setattr(tree, "NODE_STEPS", 4)
+    monkeypatch.setattr(finite, "ENUMERABLE", 10**6 * (kind == "graph"))
+    (space, table), norm = instance(kind, len(name), size=16), ZOO[name](16)
+    result, optimum = epas.solve(space, 3, norm, 0), best_cost(table, 3, norm)
+    assert_sound(result, optimum, norm, 0)
+    assert result.cost == pytest.approx(optimum) and result.gap < 1e-6
+
+
+@pytest.mark.parametrize("name", ZOO)
+def test_too_large_for_a_table(name, monkeypatch):
+    monkeypatch.setattr(finite, "DENSE_CELLS", 0)
+    for kind in ("graph", "points"):
+        (space, table), norm = instance(kind, 5, size=18), ZOO[name](18)
+        result = epas.solve(space, 2, norm)
+        assert_sound(result, best_cost(table, 2, norm), norm, 0.01)
+        assert result.cost <= 1.2 * best_cost(table, 2, norm)
+
+
+@pytest.mark.parametrize("name", ZOO)
+@pytest.mark.parametrize("dimension", [2, 8])
+def test_continuous_against_all_partitions(name, dimension):
+    points, norm = np.random.default_rng(len(name)).normal(size=(7, dimension)), ZOO[name](7)
+    result, found = (
+        epas.solve(points, 2, norm, 0.05, continuous=True, time_limit=1),
+        best_continuous_cost(points, 2, norm),
+    )
+    assert result.lower_bound <= found and result.cost <= 1.1 * found
+    assert epas.verify(result.certificate(), norm=norm)
+
+
+@pytest.mark.parametrize("name", ["median", "means", "center", "priority center", "weighted cubes"])
+@few
+@given(
+    st.lists(st.tuples(st.integers(0, 4), st.integers(0, 3)), min_size=2, max_size=6),
+    st.integers(1, 3),
+)
+def test_continuous_bounds_with_ties(name, rows, k):
+    points, norm = np.array(rows, float), ZOO[name](len(rows))
+    result = epas.solve(points, k, norm, 0.05, continuous=True)
+    found = best_continuous_cost(points, k, norm)
+    assert result.lower_bound <= found * ROOM and result.cost <= 1.05 * found + 1e-6
+    assert scatterdim.verify(result.certificate())
+
+
+@both_methods
+@pytest.mark.parametrize("continuous", [False, True])
+@pytest.mark.parametrize(
+    ("points", "k", "weights", "cost"),
+    [
+        ([0, 0, "1/3", "1/3"], 2, None, 0),
+        ([1, 2, 3], 7, None, 0),
+        ([0, 1, 2], 1, None, 2),
+        ([0, 5, 90], 2, [1, 1, 0], 0),
+        ([0, 5], 1, [0, 0], 0),
+    ],
+)
+def test_corner_cases(method, continuous, points, k, weights, cost):
+    result = epas.solve(
+        points, k, norms.Median(weights=weights), 0.01, method=method, continuous=continuous
+    )
+    assert result.cost == pytest.approx(cost, rel=0.01, abs=0)
+    assert result.certified or (method == "paper" and cost > 0)
+    assert scatterdim.verify(result.certificate())
+
+
+@both_methods
+def test_components_each_need_a_center(method):
+    graph = nx.disjoint_union_all([nx.path_graph(3), nx.path_graph(5), nx.path_graph(1)])
+    assert epas.solve(graph, 3, method=method).cost == 8
+    with pytest.raises(InputError, match="fewer than the separate components"):
+        epas.solve(graph, 2, method=method)
+
+
+@pytest.mark.parametrize("objective", ["median", "center", "top:5"])
+def test_a_warm_start_and_no_time(objective):
+    space, _ = instance("graph", 4, size=60)
+    solved = epas.solve(space, 4, objective, 0)
+    again = epas.solve(space, 4, objective, 0, start=solved.centers, time_limit=0)
+    assert again.cost == solved.cost and again.stop == "time_limit" and not again.certified
+    assert scatterdim.verify(again.certificate())
+
+
+def test_runs_repeat():
+    space, _ = instance("points", 4, size=80)
+    first, second = (epas.solve(space, 6, "top:9", 0.02, seed=3) for _ in range(2))
+    assert first.certificate() == second.certificate()
+
+
+def test_published_optima(data):
+    with open(data / "optima.tsv") as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    for row in rows:
+        continuous = row["file"] == "points/ruspini.csv" and int(row["k"]) <= 5
+        if continuous or row["file"] in [f"orlib/pmed{i}.txt" for i in (1, 3, 5, 7, 9, 15)]:
+            space, value = scatterdim.load(data / row["file"]), float(row["value"])
+            result = epas.solve(
+                space, int(row["k"]), row["objective"][2:], 0.01 * continuous, continuous=continuous
+            )
+            assert result.certified and result.cost == pytest.approx(value, rel=1e-5), row
+            assert result.lower_bound <= value

@@ -1,0 +1,100 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+import epas
+import scatterdim
+from epas import norms
+from scatterdim.oracles import Answer, OracleError
+from tests.epas.zoo import ZOO
+from tests.reference import best_continuous_cost, best_cost
+
+
+def instance(kind, seed, size=24):
+    random = np.random.default_rng(seed)
+    if kind == "graph":
+        graph = nx.connected_watts_strogatz_graph(size, 4, 0.3, seed=seed)
+        nx.set_edge_attributes(
+            graph, {edge: int(random.integers(1, 20)) for edge in graph.edges}, "weight"
+        )
+        return scatterdim.from_graph(graph), nx.floyd_warshall_numpy(graph)
+    points = random.integers(0, 100, (size, 2))
+    gaps = np.abs(points[:, None] - points)
+    if kind == "matrix":
+        return scatterdim.from_matrix(gaps.sum(axis=2)), gaps.sum(axis=2).astype(float)
+    return scatterdim.from_points(points), np.linalg.norm(gaps, axis=2)
+
+
+@pytest.mark.parametrize("kind", ["graph", "matrix", "points"])
+@pytest.mark.parametrize("name", ZOO)
+def test_within_a_quarter_of_brute_force(name, kind):
+    (space, table), norm = instance(kind, len(name)), ZOO[name](24)
+    result = epas.solve(space, 3, norm, 0.25, method="paper", restarts=150)
+    optimum = best_cost(table, 3, norm)
+    assert optimum * (1 - 1e-9) <= result.cost <= 1.25 * optimum
+    assert not result.certified and result.lower_bound == 0
+
+
+@pytest.mark.parametrize("name", ZOO)
+def test_continuous_against_all_partitions(name):
+    points, norm = np.random.default_rng(len(name)).normal(size=(7, 2)), ZOO[name](7)
+    result = epas.solve(points, 2, norm, 0.25, method="paper", continuous=True, restarts=100)
+    assert result.cost <= 1.25 * best_continuous_cost(points, 2, norm)
+
+
+@pytest.mark.parametrize(
+    ("continuous", "oracle"), [(False, None), (False, "rounded:first"), (True, "kumar-yildirim")]
+)
+def test_traces_hold_algorithmic_scatterings(continuous, oracle):
+    space, table = instance("points", 1)
+    opt = best_cost(table, 3, norms.Median())
+    runs = [
+        epas.run_algorithm(
+            space, 3, norms.Median(), 0.25, opt, continuous=continuous, oracle=oracle, seed=s
+        )
+        for s in range(25)
+    ]
+    assert any(run.succeeded for run in runs) and any(len(run.steps) > 3 for run in runs)
+    for run in runs:
+        assert all(run.check_scattering(cluster) for cluster in range(3))
+        assert run.succeeded == (run.value <= 1.25 * opt)
+
+
+def test_u_is_the_papers_minimum():
+    space, table = instance("graph", 2)
+    norm, opt = norms.Top(5), 40.0
+    u = epas.run_algorithm(space, 3, norm, 0.5, opt).u
+    for p, alpha in enumerate(u):
+        assert norm(table[p] <= alpha / 3 + 1e-9) >= 3 * opt / alpha - 1e-9
+        assert norm(table[p] <= 0.999 * alpha / 3) < 3 * opt / (0.999 * alpha)
+
+
+def test_the_printed_marking_marks_fewer_points():
+    line = [0, 2, 8, 10, -4, -3, 1, 5, 9]
+    space = scatterdim.from_points(line, labels=line).restrict(points=line[:4], centers=line[4:])
+    marked = {
+        rule: epas.run_algorithm(space, 2, norms.Center(), 0.5, 1, marking=rule).marked
+        for rule in ("printed", "repaired")
+    }
+    assert marked == {"printed": ["0"], "repaired": ["0", "8"]}
+
+
+def test_a_known_opt_and_the_success_rate():
+    space, table = instance("graph", 3)
+    opt = best_cost(table, 3, norms.Means())
+    result = epas.solve(space, 3, "means", 0.25, method="paper", opt=opt, restarts=2000)
+    assert (
+        result.stop == "success"
+        and result.cost <= 1.25 * opt
+        and result.successes == 1 <= result.runs
+    )
+
+
+def test_a_users_oracle_is_verified():
+    with pytest.raises(OracleError):
+        epas.solve(instance("graph", 0)[0], 3, eps=0.1, method="paper", oracle=lambda *_: Answer())
+
+
+def test_pmed1(data):
+    result = epas.solve(scatterdim.load(data / "orlib/pmed1.txt"), eps=0.25, method="paper")
+    assert 5819 <= result.cost <= 1.25 * 5819 and not result.certified

@@ -1,0 +1,105 @@
+"""A valid proof must not survive being put to a worse solution, or being cut."""
+
+import copy
+
+import numpy as np
+import pytest
+
+import epas
+import scatterdim
+from epas.certified import finite, tree
+from epas.checker.rounding import pack_floats, unpack_floats
+from scatterdim import InputError
+from tests.epas.test_paper import instance
+from tests.epas.zoo import ZOO
+
+CASES = {
+    "linear": ("fair", False, 2),
+    "ranked": ("ordered", False, 2),
+    "cover": ("priority center", False, 2),
+    "requests": ("cascade", False, 2),
+    "placements": ("center", True, 2),
+    "spatial": ("means", True, 2),
+    "spectral": ("means", True, 9),
+    "spread": ("median", True, 9),
+}
+
+
+@pytest.fixture(params=CASES)
+def certificate(request, monkeypatch):
+    name, continuous, dimension = CASES[request.param]
+    monkeypatch.setattr(tree, "ROOT_STEPS", 2)
+    monkeypatch.setattr(tree, "NODE_STEPS", 2)
+    monkeypatch.setattr(finite, "ENUMERABLE", 10**6 * (request.param == "requests"))
+    space = (
+        np.random.default_rng(0).integers(0, 30, (20, dimension))
+        if continuous
+        else instance("graph", 7)[0]
+    )
+    result = epas.solve(
+        space, 3, ZOO[name](20 if continuous else 24), 0.01 * continuous, continuous=continuous
+    )
+    certificate = result.certificate()
+    assert certificate["proof"]["type"] == request.param and scatterdim.verify(certificate)
+    return certificate
+
+
+def rejected(certificate):
+    try:
+        return not scatterdim.verify(certificate)
+    except InputError:
+        return True
+
+
+def test_claims_cannot_be_raised(certificate):
+    assert rejected(certificate | {"lower_bound": certificate["lower_bound"] * 1.02})
+    assert rejected(certificate | {"cost": certificate["cost"] * 0.999})
+    assert rejected(certificate | {"centers": certificate["centers"][:1]})
+    assert rejected(certificate | {"k": 2})
+    assert rejected(certificate | {"k": 12})
+    assert rejected(certificate | {"proof": {"type": "none"}})
+    assert certificate["optimal"] or rejected(certificate | {"certified": True, "eps": "0"})
+
+
+def test_a_worse_solution_cannot_borrow_the_proof(certificate):
+    space = scatterdim.certificates.document.read_space(certificate["instance"])
+    norm = epas.norms.serial.from_json(certificate["norm"])
+    start = certificate["centers"][:1] * 3 if certificate["continuous"] else ["0", "1", "2"]
+    worse = epas.solve(
+        space,
+        3,
+        norm,
+        0.5,
+        method="paper",
+        continuous=certificate["continuous"],
+        start=start,
+        time_limit=0,
+    )
+    assert worse.cost > 1.1 * certificate["cost"]
+    assert rejected(
+        worse.certificate() | {"proof": certificate["proof"], "certified": True, "eps": "0.05"}
+    )
+
+
+def test_trees_and_multipliers_cannot_be_cut(certificate):
+    proof = certificate["proof"]
+    if "nodes" in proof:
+        assert rejected(certificate | {"proof": proof | {"nodes": proof["nodes"][:-1]}})
+        assert rejected(certificate | {"proof": proof | {"nodes": [type(proof["nodes"][0])()]}})
+    tampered, changed = copy.deepcopy(certificate), False
+    for record in [tampered["proof"], *tampered["proof"].get("nodes", [])]:
+        if "multipliers" in record:
+            record["multipliers"], changed = (
+                pack_floats(0 * unpack_floats(record["multipliers"], "")),
+                True,
+            )
+    assert rejected(tampered) == changed
+
+
+def test_a_users_norm_must_be_handed_over():
+    norm = ZOO["function"](24)
+    certificate = epas.solve(instance("graph", 1)[0], 2, norm).certificate()
+    assert "provided that" in epas.verify(certificate, norm=norm).claim
+    assert not epas.verify(certificate, norm=lambda x: x.max())
+    with pytest.raises(InputError, match="own norm"):
+        scatterdim.verify(certificate)
