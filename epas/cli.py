@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import epas
 import scatterdim
 from scatterdim.cli import options as o
-from scatterdim.cli.evidence import save_certificate, save_plot
+from scatterdim.cli.evidence import present
 from scatterdim.cli.notes import emit
 from scatterdim.errors import InputError
 from scatterdim.files import write_json
@@ -61,9 +61,7 @@ def cluster(
         int, o.option("Accepted for uniformity; one core is used.", metavar="N", min=1)
     ] = 1,
     output: Annotated[Path | None, o.output_file("Write the assignment as CSV.")] = None,
-    certificate: o.CertificateFile = None,
-    plot: o.PlotFile = None,
-    as_json: o.Json = False,
+    outputs: o.Outputs,
     paper: PaperOptions,
     trace: Annotated[
         Path | None, o.output_file("Write Algorithm 1's best run, step by step.")
@@ -101,8 +99,7 @@ def cluster(
         **vars(effort),
         **vars(paper),
     )
-    emit(result, as_json)
-    save_certificate(certificate, result.certificate, checked=True)
+    present(result, outputs, outputs.certificate and result.certificate())
     if output:
         result.write_csv(output)
         log.info("wrote the assignment to %s", output)
@@ -110,7 +107,6 @@ def cluster(
         write_json(
             trace, result.run.to_json() if result.run else {"outcome": "not_needed", "steps": []}
         )
-    save_plot(plot, result)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 from . import oracles
+from .certificates.decomposition import TreeDecomposition
 from .certificates.document import Verdict
 from .certificates.scattering import Scattering, check_scattering
 from .certificates.verify import verify
@@ -8,21 +9,42 @@ from .formats.load import load
 from .oracles.game import GameResult, play_game
 from .spaces.base import Space
 from .spaces.convert import from_graph, from_matrix, from_points
+from .structure.bounds import BoundsResult, explicit_bounds
+from .structure.doubling import CoverResult, doubling_constant, packing_number
+from .structure.fan import check_spider
+from .structure.planar import Embedding, carry_scattering, embed_planar, planarity
+from .structure.spiders import SpiderResult, find_spiders
+from .structure.treewidth import TreewidthResult, treewidth
 
 __all__ = [
+    "BoundsResult",
+    "CoverResult",
     "DimensionResult",
+    "Embedding",
     "GameResult",
     "InputError",
     "Scattering",
     "Space",
+    "SpiderResult",
+    "TreeDecomposition",
+    "TreewidthResult",
     "Verdict",
+    "carry_scattering",
     "check_scattering",
+    "check_spider",
+    "doubling_constant",
+    "embed_planar",
+    "explicit_bounds",
+    "find_spiders",
     "from_graph",
     "from_matrix",
     "from_points",
     "load",
     "oracles",
+    "packing_number",
+    "planarity",
     "play_game",
     "scatter_dimension",
+    "treewidth",
     "verify",
 ]

@@ -112,7 +112,14 @@ def read_text(path: PathLike) -> str:
         raise InputError(f"{path}: {error}") from None
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, path: PathLike | None = None) -> Any:
+    try:
+        return _parse_json(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}" if path else str(error)) from None
+
+
+def _parse_json(text: str) -> Any:
     """JSON whose nesting is bounded, and whose objects have no key twice."""
     import numpy as np
 
@@ -138,11 +145,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_json(path: PathLike) -> Any:
-    text = read_text(path)
-    try:
-        return parse_json(text)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    return parse_json(read_text(path), path)
 
 
 def check_writable(path: PathLike) -> None:

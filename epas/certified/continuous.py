@@ -29,8 +29,9 @@ def solve_continuous(best: Incumbent) -> tuple[dict[str, Any], str]:
     low_dimension = (
         problem.coordinates.shape[1] <= HIGHEST_DIMENSION and problem.size <= SPATIAL_POINTS
     )
-    patience = (60 if is_sum(problem.norm) else 8) * (problem.k - 1) + 1
-    explore(best, patience, best.budget.part(0.4 if low_dimension else 1))
+    patience = (100 if is_sum(problem.norm) else 8) * (problem.k - 1) + 1
+    # The rest of the time goes to the lower bound and the checker.
+    explore(best, patience, best.budget.part(0.4 if low_dimension else 0.8))
     if low_dimension and bound < best.target:
         spatial = Spatial(best)
         spatial.run()

@@ -70,7 +70,8 @@ def _search_in_pools(best: Incumbent) -> None:
     """Too many centers for one table: search among a changing pool of likely ones."""
     problem, space, random = best.problem, best.problem.finite, best.random
     room, z, idle = POOL_CELLS // problem.size - problem.k, Linearised(problem.norm).z, 0
-    while room > 0 and idle < POOL_PATIENCE and best.value > 0 and not best.budget.spent:
+    budget = best.budget.part(0.8)  # the rest is for the last round and the checker
+    while room > 0 and idle < POOL_PATIENCE and best.value > 0 and not budget.spent:
         before, shares = best.value, problem.shares(problem.vector(best.centers))
         drawn = random.choice(
             problem.points,

@@ -90,7 +90,7 @@ class Placements:
             ):
                 break
             core.append(int(costs.argmax()))
-            radius, center, weights = smallest_ball(points[core], priorities[core])
+            radius, center, _ = smallest_ball(points[core], priorities[core])
         return center
 
     def branch(self) -> tuple[dict[str, Any], float, str]:

@@ -87,6 +87,9 @@ def explore(best: Incumbent, patience: int, budget: Budget) -> None:
         moved, count = current.copy(), random.integers(1, 3)
         drawn = random.choice(problem.size, count, p=shares / shares.sum())
         moved[random.integers(len(moved), size=count)] = problem.coordinates[drawn]
+        if random.random() < 0.3:  # a tremor hands over the border points that Lloyd's step keeps
+            spread = problem.vector(current).mean() / np.sqrt(current.shape[1])
+            moved = current + random.normal(0, spread * random.uniform(0.05, 0.4), current.shape)
         rival = settle(problem, moved, budget)
         if rival[1] <= value:
             current, value = rival

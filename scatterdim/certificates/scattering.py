@@ -52,8 +52,8 @@ def check_scattering(
     try:
         require_scattering(as_space(space), scattering)
     except Refuted as refusal:
-        return Verdict(False, _claim(scattering), str(refusal))
-    return Verdict(True, _claim(scattering))
+        return Verdict(False, describe(scattering), str(refusal))
+    return Verdict(True, describe(scattering))
 
 
 def require_scattering(space: Space, scattering: Scattering) -> None:
@@ -88,7 +88,7 @@ def read_scattering(space: Space, record: Certificate) -> Scattering:
     return scattering
 
 
-def _claim(scattering: Scattering) -> str:
+def describe(scattering: Scattering) -> str:
     return (
         f"a {show(scattering.eps)}-scattering of length {len(scattering)} "
         f"at radius {show(scattering.radius)}"

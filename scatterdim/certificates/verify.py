@@ -1,9 +1,11 @@
 """`verify`: from a certificate to the checker of its kind."""
 
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any
 
 from scatterdim.certificates.document import (
@@ -14,28 +16,40 @@ from scatterdim.certificates.document import (
     field,
     read_space,
 )
+from scatterdim.certificates.pace import check_td
 from scatterdim.errors import InputError, Refuted, require, shorten
-from scatterdim.files import PathLike, read_json
+from scatterdim.files import PathLike, parse_json, read_json, read_text
 from scatterdim.spaces import ContinuousSpace, Space, as_space
-from scatterdim.spaces.convert import as_continuous
+from scatterdim.spaces.convert import as_continuous, as_graph
 
 # A checker returns the claim that it confirmed, or raises `Refuted`.
 Checker = Callable[[Space, Certificate], str]
 
 
 @cache
-def _checker(kind: str) -> Checker:
+def checker_of(kind: str) -> Checker:
     for entry in entry_points(group="scatterdim.certificates", name=kind):
         return entry.load()
     raise InputError(f"unknown kind of certificate {shorten(kind)}")
 
 
 def verify(certificate: Certificate | PathLike, *, space: Any = None) -> Verdict:
-    """Check a certificate, given as a dictionary or a file's path.
+    """Check a certificate, given as a dictionary or a file's path, or a PACE .td file.
 
     With `space`, also check that it is about that metric. A false certificate gives an invalid
     verdict; one that cannot be read raises `InputError`.
     """
+    if isinstance(certificate, str | os.PathLike):
+        text = read_text(certificate)
+        if not text.strip():
+            raise InputError(f"{certificate}: the file is empty")
+        if text.lstrip()[0] not in "{[" and (
+            re.search(r"(?m)^(s td|b) ", text) or ".td" in Path(certificate).suffixes
+        ):
+            if space is None:
+                raise InputError("a tree decomposition is checked against its graph; pass --input")
+            return check_td(as_graph(space, "a tree decomposition"), text)
+        certificate = parse_json(text, certificate)
     return verify_with({}, certificate, space)
 
 
@@ -51,7 +65,10 @@ def verify_with(
             f"the certificate has format version {document['version']}; this release reads {VERSION}"
         )
     kind = field(document, "kind", str)
-    check, instance = checkers.get(kind) or _checker(kind), read_space(field(document, "instance"))
+    check, instance = (
+        checkers.get(kind) or checker_of(kind),
+        read_space(field(document, "instance")),
+    )
     try:
         if space is not None:
             finite = space.finite if isinstance(space, ContinuousSpace) else space
@@ -73,7 +90,7 @@ def confirmed(certificate: Certificate) -> Certificate:
 
 def _require_same(instance: Space, source: Any, continuous: bool) -> None:
     """A file holds no P and F, so they are compared only where the input restricts them."""
-    space = as_space(source)
+    space = source if isinstance(source, Space) else as_space(source)
     ours, theirs = _by_label(instance), _by_label(space)
     if continuous and space.plain is not None:  # TSPLIB coordinates, as plain points
         theirs = _by_label(as_continuous(space).finite)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import scatterdim
 from scatterdim.cli import options as o
-from scatterdim.cli.evidence import save_certificate, save_plot, standing
+from scatterdim.cli.evidence import present, standing
 from scatterdim.cli.notes import emit
 
 
@@ -19,9 +19,7 @@ def dim(
     effort: o.Effort,
     jobs: o.Jobs = 1,
     memory: o.Memory = "4",
-    certificate: o.CertificateFile = None,
-    plot: o.PlotFile = None,
-    as_json: o.Json = False,
+    outputs: o.Outputs,
     reading: o.Reading,
 ) -> None:
     """The length of the longest ε-scattering."""
@@ -34,12 +32,13 @@ def dim(
         memory=memory,
         **vars(effort),
     )
-    saved = save_certificate(
-        certificate, lambda: result.certificate(time_limit=max(1, 2 * effort.time_limit))
-    )
-    upper = "certified" if saved and saved["upper"] == result.upper else "computed"
-    emit(result, as_json, **standing("certified", upper))
-    save_plot(plot, result)
+    checked = None
+    if outputs.certificate:
+        from scatterdim.certificates.verify import confirmed
+
+        checked = confirmed(result.certificate(time_limit=max(1, 2 * effort.time_limit)))
+    upper = "certified" if checked and checked["upper"] == result.upper else "computed"
+    present(result, outputs, checked, **standing("certified", upper))
 
 
 def game(

@@ -64,6 +64,13 @@ class Effort:
     seed: Seed = 0
 
 
+@dataclass(frozen=True)
+class Outputs:
+    certificate: CertificateFile = None
+    plot: PlotFile = None
+    as_json: Json = False
+
+
 def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
     return option(text, *names, metavar=metavar, rich_help_panel="Reading the input")
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Board:
     def pairs_along(self, states: list[np.ndarray]) -> Pairs:
         """The (center, point) pairs whose moves lead through this chain of packed states."""
         pairs = []
-        for before, after in zip(states, states[1:], strict=False):
+        for before, after in pairwise(states):
             alive = unpack(before, len(self.centers))
             for row in np.flatnonzero(((self.near_centers & before) == after).all(axis=1)):
                 refuted = self.far[row] & alive

@@ -123,7 +123,7 @@ def expand(
 
 
 @kernel
-def _slot(row: np.ndarray, states: np.ndarray, slots: np.ndarray) -> int:
+def find_slot(row: np.ndarray, states: np.ndarray, slots: np.ndarray) -> int:
     """Where the hash table holds this set, or would."""
     words = states.shape[1]
     mixed = ZERO
@@ -144,7 +144,7 @@ def _slot(row: np.ndarray, states: np.ndarray, slots: np.ndarray) -> int:
 @kernel
 def rehash(states: np.ndarray, count: int, slots: np.ndarray) -> None:
     for i in range(count):
-        slots[_slot(states[i], states, slots)] = i
+        slots[find_slot(states[i], states, slots)] = i
 
 
 @kernel
@@ -154,7 +154,7 @@ def insert(
     """Append the children not seen before, noting parent and size. Returns the new count."""
     words = states.shape[1]
     for i in range(len(children)):
-        slot = _slot(children[i], states, slots)
+        slot = find_slot(children[i], states, slots)
         if slots[slot] < 0:
             slots[slot] = count
             size = 0

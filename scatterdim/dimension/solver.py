@@ -54,10 +54,8 @@ class Solver:
         self.eps, self.stretch = eps, (1 + eps) ** space.power
         self.best: Pairs = []
         self.levels = Levels(space, budget) if radius is None else None
-        if self.levels is None:
-            spans = [Span(0, 0)]  # a stand-in: the thresholds come from the radius itself
-        else:
-            spans = self.levels.cover(self.stretch)
+        # For one radius the span is a stand-in: the thresholds come from the radius itself.
+        spans = [Span(0, 0)] if self.levels is None else self.levels.cover(self.stretch)
         trivial = min(len(space.points), len(space.centers))
         self.open = [Task(0, -trivial, span) for span in spans]
         self.settled: list[Task] = []

@@ -77,8 +77,6 @@ def load(
     data = b"" if name.startswith("example:") else read_bytes(name)
     try:
         found, space = _read(name, data, format, encoding, options)
-        if not len(space):
-            raise InputError("the file holds no points")
         _refuse_idle_options(found, space, options)
         if continuous and space.plain is not None:
             space = space.plain
@@ -144,7 +142,7 @@ def _largest_component(space: Space) -> Space:
         raise InputError("--largest-component applies to graphs only")
     import networkx as nx
 
-    component = max(nx.connected_components(space.to_networkx()), key=len)
+    component = max(nx.connected_components(space.to_networkx()), key=len, default=())
     log.info("kept the largest component: %d of %d vertices", len(component), len(space))
     return space.induced(component)
 

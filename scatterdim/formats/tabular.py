@@ -122,24 +122,19 @@ def _is_matrix(table: Table) -> bool:
     )
     if labelled or (hollow and symmetric and size > 2 and not unexplained):
         return True
-    if (hollow or (symmetric and size > 2)) and not (unexplained and not (hollow and symmetric)):
-        flaw = (
-            ""
-            if hollow and symmetric
-            else "not symmetric, and "
-            if hollow
-            else "not zero on the diagonal, and "
+    if hollow and symmetric:
+        cause = "may be points or a distance matrix"
+    elif unexplained or not (hollow or (symmetric and size > 2)):
+        return False
+    elif hollow:
+        i, j = next(
+            (i, j) for i in range(size) for j in range(i) if not _same(cells[i][j], cells[j][i])
         )
-        if hollow and not symmetric:
-            i, j = next(
-                (i, j) for i in range(size) for j in range(i) if not _same(cells[i][j], cells[j][i])
-            )
-            flaw = f"not symmetric (line {table.rows[i].line} has {cells[i][j]!r} for line {table.rows[j].line}'s {cells[j][i]!r}), and "
-        raise InputError(
-            f"this square table is {flaw}may be points or a distance matrix; "
-            "pass --format points or --format matrix".replace("is may", "may")
-        )
-    return False
+        lines = f"line {table.rows[i].line} has {cells[i][j]!r} where line {table.rows[j].line} has {cells[j][i]!r}"
+        cause = f"has a zero diagonal like a distance matrix, but is not symmetric ({lines})"
+    else:
+        cause = "is symmetric like a distance matrix, but its diagonal is not zero"
+    raise InputError(f"this square table {cause}; pass --format points or --format matrix")
 
 
 def _refuse_cut_matrix(table: Table) -> None:
@@ -209,18 +204,8 @@ def _points(table: Table, options: Options, *, settled: bool) -> EuclideanSpace:
         label = table.label_column(excluded)
         used = [i for i in everything if i != label and i not in excluded and table.is_numeric(i)]
         used = [i for i in used if not table.is_named_as_label(i)]
-        if (
-            len(used) > 1
-            and used[0] == 0
-            and len(table.rows) >= ROW_NUMBERS_FROM
-            and table.is_row_number(0)
-        ):
-            if table.names[0] not in AXIS_NAMES and not (settled and not table.has_header):
-                rest = ",".join(table.names[i] for i in used[1:])
-                raise InputError(
-                    f"column {shorten(table.names[0])} counts the rows, so it may be a row number or a "
-                    f"coordinate; name the coordinates, as in --columns {rest}"
-                )
+        if len(used) > 1 and used[0] == 0 and (table.has_header or not settled):
+            _refuse_row_numbers(table, used)
     if not used:
         raise at_line(
             table.rows[0].line, "no column holds numbers; for an edge list pass --format edges"
@@ -248,6 +233,18 @@ def _points(table: Table, options: Options, *, settled: bool) -> EuclideanSpace:
         _listed(left_out) or "none",
     )
     return space
+
+
+def _refuse_row_numbers(table: Table, used: list[int]) -> None:
+    if (
+        len(table.rows) >= ROW_NUMBERS_FROM
+        and table.names[0] not in AXIS_NAMES
+        and table.is_row_number(0)
+    ):
+        raise InputError(
+            f"column {shorten(table.names[0])} counts the rows, so it may be a row number or a coordinate; "
+            f"name the coordinates, as in --columns {','.join(table.names[i] for i in used[1:])}"
+        )
 
 
 def _attribute(table: Table, index: int, numbers: Numbers) -> list[str]:

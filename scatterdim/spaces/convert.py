@@ -40,19 +40,27 @@ def from_matrix(rows: Any, *, labels: Iterable[object] | None = None) -> MatrixS
 
 def as_space(source: Any) -> Space:
     """A space, a networkx graph or an array of points, as a finite space."""
+    if hasattr(source, "is_multigraph"):
+        source = from_graph(source)
     if isinstance(source, Space):
+        if not len(source):
+            raise InputError("the input has no points")
         return source
     if isinstance(source, ContinuousSpace):
         raise InputError("this needs a finite set of centers, not continuous space")
     if isinstance(source, str | os.PathLike):
         raise InputError(f"expected a space, graph or points; read {source!r} with scatterdim.load")
-    if hasattr(source, "is_multigraph"):
-        return from_graph(source)
     return from_points(source)
 
 
 def as_graph(source: Any, purpose: str) -> GraphSpace:
-    space = as_space(source)
+    space = (
+        source
+        if isinstance(source, Space)
+        else from_graph(source)
+        if hasattr(source, "edges")
+        else as_space(source)
+    )
     if not isinstance(space, GraphSpace):
         raise InputError(f"{purpose} needs a graph, but the input is: {space.describe()}")
     return space

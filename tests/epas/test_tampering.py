@@ -31,6 +31,8 @@ def certificate(request, monkeypatch):
     monkeypatch.setattr(tree, "ROOT_STEPS", 2)
     monkeypatch.setattr(tree, "NODE_STEPS", 2)
     monkeypatch.setattr(finite, "ENUMERABLE", 10**6 * (request.param == "requests"))
+    if request.param == "requests":  # leave the Lagrangian tree no chance to finish first
+        monkeypatch.setattr(tree.Tree, "grow", lambda *_: None)
     space = (
         np.random.default_rng(0).integers(0, 30, (20, dimension))
         if continuous

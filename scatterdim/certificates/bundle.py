@@ -1,0 +1,30 @@
+"""Several certificates about one instance, and a scattering on its own."""
+
+from scatterdim.certificates.document import Certificate, envelope, field, items
+from scatterdim.certificates.scattering import describe, read_scattering
+from scatterdim.certificates.verify import checker_of
+from scatterdim.errors import require
+from scatterdim.spaces import Space
+
+
+def bundle(space: Space, parts: list[Certificate]) -> Certificate:
+    shared = ("format", "version", "instance")
+    return envelope(
+        "bundle",
+        space,
+        parts=[{k: v for k, v in part.items() if k not in shared} for part in parts],
+    )
+
+
+def check_bundle(space: Space, certificate: Certificate) -> str:
+    parts = items(certificate, "parts", dict)
+    require(parts, "the bundle is empty")
+    return "; ".join(checker_of(field(part, "kind", str))(space, part) for part in parts)
+
+
+def check_scattering(space: Space, certificate: Certificate) -> str:
+    scattering = read_scattering(space, certificate)
+    require(
+        field(certificate, "length", int) == len(scattering), f"there are {len(scattering)} pairs"
+    )
+    return describe(scattering)

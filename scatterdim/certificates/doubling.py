@@ -1,0 +1,121 @@
+"""Covers and packings. Balls are taken in all of P ∪ F, around any of its vertices."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from scatterdim.certificates.document import Certificate, field, items, vertices
+from scatterdim.errors import require
+from scatterdim.exact import epsilon, positive, show
+from scatterdim.spaces import Space
+
+LARGEST = 2_000
+
+
+def all_keys(space: Space) -> np.ndarray:
+    require(len(space) <= LARGEST, f"covers and packings are for at most {LARGEST} vertices")
+    return space.keys(np.arange(len(space)), np.arange(len(space)))
+
+
+def half(space: Space, keys: Any) -> Any:
+    """δ ≤ r/2 exactly when its key is at most this."""
+    return keys // 2**space.power
+
+
+def _interval(name: str, certificate: Certificate, lower: int, upper: int) -> str:
+    require(
+        field(certificate, "lower", int) <= lower, f"the evidence gives the lower bound {lower}"
+    )
+    require(
+        field(certificate, "upper", int) >= upper, f"the evidence gives the upper bound {upper}"
+    )
+    return f"{name} lies in [{certificate['lower']}, {certificate['upper']}]"
+
+
+def check_doubling(space: Space, certificate: Certificate) -> str:
+    """A ball is named by its middle and a vertex on its rim. Each cover serves until the next one."""
+    lower, upper = 1, len(space)
+    if "packing" in certificate:
+        keys = all_keys(space)
+        middle, rim = (space.index(field(certificate, name, str)) for name in ("middle", "rim"))
+        packing, radius = vertices(space, certificate["packing"], "'packing'"), keys[middle, rim]
+        require(
+            radius < space.infinite and (keys[middle, packing] <= radius).all(),
+            "the packing leaves its ball",
+        )
+        require(
+            (keys[packing] <= half(space, radius)).sum(axis=0).max() <= 1,
+            "one half ball holds two of the packing",
+        )
+        lower = len(packing)
+    if "covers" in certificate:
+        keys, upper = all_keys(space), 1
+        require(
+            len(field(certificate, "covers", list)) == len(space),
+            "each vertex needs a list of covers",
+        )
+        for middle, listed in enumerate(certificate["covers"]):
+            row = keys[middle]
+            covers = [(0, [middle])] + [
+                (
+                    row[space.index(field(cover, "rim", str))],
+                    vertices(space, field(cover, "centers"), "a cover"),
+                )
+                for cover in items({"covers": listed}, "covers", dict)
+            ]
+            for (start, centers), (end, _) in zip(
+                covers, [*covers[1:], (space.infinite, [])], strict=True
+            ):
+                needed = half(
+                    space, np.maximum(row, start)
+                )  # the smallest of these balls that holds the vertex
+                covered = keys[centers].min(axis=0, initial=space.infinite) <= needed
+                require(
+                    covered[row < end].all(), f"a ball around {space.labels[middle]} is not covered"
+                )
+                upper = max(upper, len(centers))
+    return _interval("the doubling constant", certificate, lower, upper)
+
+
+def packing_keys(space: Space, eps: Fraction, radius: Fraction) -> tuple[int, int]:
+    return space.key_at_most(radius**2), space.key_at_most((eps * radius) ** 2)
+
+
+def check_packing(space: Space, certificate: Certificate) -> str:
+    """Above: each ball splits into classes of diameter at most εr, and a packing meets each once."""
+    eps, radius = (
+        epsilon(field(certificate, "eps", str)),
+        positive(field(certificate, "radius", str), "radius"),
+    )
+    inside, close = packing_keys(space, eps, radius)
+    middle, packing = (
+        space.index(field(certificate, "middle", str)),
+        vertices(space, field(certificate, "packing"), "'packing'"),
+    )
+    require((space.keys([middle], packing) <= inside).all(), "the packing leaves its ball")
+    require(
+        (space.keys(packing, packing) <= close).sum() == len(packing),
+        "two of the packing are too close",
+    )
+    upper = len(space)
+    if "classes" in certificate:
+        keys, upper = all_keys(space), 0
+        require(
+            len(items(certificate, "classes", list)) == len(space),
+            "each vertex needs a list of classes",
+        )
+        for row, listed in zip(keys, certificate["classes"], strict=True):
+            classes = [vertices(space, members, "a class") for members in listed]
+            require(
+                set(np.flatnonzero(row <= inside)) <= set().union(*classes),
+                "the classes miss part of a ball",
+            )
+            require(
+                all((keys[np.ix_(c, c)] <= close).all() for c in classes if c),
+                "a class is too wide",
+            )
+            upper = max(upper, len(classes))
+    return _interval(
+        f"the {show(eps)}-packing number at radius {show(radius)}", certificate, len(packing), upper
+    )

@@ -1,0 +1,66 @@
+"""`treewidth`, `spiders` and `bounds`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import scatterdim
+from scatterdim.cli import options as o
+from scatterdim.cli.evidence import present, standing
+
+
+def treewidth(
+    source: o.Source,
+    *,
+    td: Annotated[Path | None, o.output_file("Write the decomposition in PACE's format.")] = None,
+    effort: o.Effort,
+    outputs: o.Outputs,
+    reading: o.Reading,
+) -> None:
+    """The treewidth of a graph, with a decomposition."""
+    result = scatterdim.treewidth(reading.load(source), **vars(effort))
+    if td:
+        result.write_td(td)
+    present(
+        result,
+        outputs,
+        **standing(
+            "certified" if result.certified_lower == result.lower else "computed", "certified"
+        ),
+    )
+
+
+def spiders(
+    source: o.Source,
+    *,
+    eps: o.Eps,
+    radius: o.Radius = None,
+    method: Annotated[
+        str, o.option("proof (of Lemma 6.5), search or both.", metavar="NAME")
+    ] = "both",
+    effort: o.Effort,
+    outputs: o.Outputs,
+    reading: o.Reading,
+) -> None:
+    """Disjoint spiders, and the lower bound on treewidth that they give."""
+    present(
+        scatterdim.find_spiders(
+            reading.load(source), eps, radius=radius, method=method, **vars(effort)
+        ),
+        outputs,
+    )
+
+
+def bounds(
+    source: o.Source,
+    *,
+    eps: o.Eps,
+    radius: o.Radius = None,
+    effort: o.Effort,
+    outputs: o.Outputs,
+    reading: o.Reading,
+) -> None:
+    """The scatter dimension beside each explicit bound that applies."""
+    present(
+        scatterdim.explicit_bounds(reading.load(source), eps, radius=radius, **vars(effort)),
+        outputs,
+    )

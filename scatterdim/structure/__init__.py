@@ -1,0 +1,1 @@
+"""Section 6 as algorithms: tree decompositions, spiders, doubling, planar embeddings and bounds."""

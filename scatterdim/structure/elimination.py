@@ -1,0 +1,136 @@
+"""Elimination orders, and the decompositions and minors that greedy steps give."""
+
+import heapq
+import random
+from collections.abc import Iterable
+from itertools import combinations
+
+from scatterdim.budget import Budget
+
+Adjacency = dict[int, set[int]]
+Bags = list[set[int]]
+
+
+def copied(graph: Adjacency, keep: Iterable[int] | None = None) -> Adjacency:
+    kept = set(graph if keep is None else keep)
+    return {v: graph[v] & kept for v in sorted(kept)}
+
+
+def add_clique(graph: Adjacency, members: set[int]) -> None:
+    for v in members:
+        graph.setdefault(v, set()).update(members - {v})
+
+
+def eliminate(graph: Adjacency, vertex: int) -> set[int]:
+    """Remove the vertex and join its neighbours. Returns its bag."""
+    around = graph.pop(vertex)
+    for v in around:
+        graph[v].discard(vertex)
+    add_clique(graph, around)
+    return around | {vertex}
+
+
+def components(graph: Adjacency, without: Iterable[int] = ()) -> list[set[int]]:
+    unseen, found = set(graph).difference(without), []
+    while unseen:
+        part = {unseen.pop()}
+        stack = list(part)
+        while stack:
+            reached = graph[stack.pop()] & unseen
+            unseen -= reached
+            part |= reached
+            stack += reached
+        found.append(part)
+    return found
+
+
+def width(bags: Bags) -> int:
+    return max(map(len, bags), default=0) - 1
+
+
+def greedy_bags(
+    graph: Adjacency, rng: random.Random, budget: Budget, degree_share: float = 0.0
+) -> Bags:
+    """Eliminate by least fill, blended with degree. When time is out, the rest is one bag."""
+    graph, bags = copied(graph), []
+
+    def score(v: int) -> float:
+        around = graph[v]
+        fill = (
+            sum(len(around - graph[u]) - 1 for u in around) / 2
+            if len(around) < 100
+            else len(around) ** 2
+        )
+        return fill + degree_share * len(around) + rng.random()
+
+    scores = {v: score(v) for v in graph}
+    queue = sorted((value, v) for v, value in scores.items())
+    while graph and not (budget.spent and len(bags) > 500):
+        value, vertex = heapq.heappop(queue)
+        if vertex in graph and scores[vertex] == value:
+            changed = set(graph[vertex])
+            for a, b in combinations(graph[vertex], 2):
+                if b not in graph[a]:
+                    changed |= graph[a] & graph[b]
+            bags.append(eliminate(graph, vertex))
+            for v in changed - {vertex}:
+                scores[v] = score(v)
+                heapq.heappush(queue, (scores[v], v))
+    return bags + [set(graph)] * bool(graph)
+
+
+def clique_tree(bags: Bags) -> tuple[Bags, list[tuple[int, int]]]:
+    """The maximal bags in a tree, for bags whose cliques form a chordal graph (Blair and Peyton)."""
+    holders: dict[int, list[int]] = {}
+    for position, bag in enumerate(bags):
+        for v in bag:
+            holders.setdefault(v, []).append(position)
+    earlier: dict[int, list[int]] = {v: [] for v in holders}
+    queue, home = sorted((0, v) for v in holders), {}
+    cliques: Bags = []
+    edges, previous = [], -1
+    while queue:
+        _, vertex = heapq.heappop(queue)
+        if vertex in home:
+            continue
+        seen = earlier[vertex]
+        if len(seen) <= previous or not cliques:
+            edges += [(home[seen[-1]] if seen else 0, len(cliques))] * bool(cliques)
+            cliques.append(set(seen))
+        cliques[-1].add(vertex)
+        home[vertex], previous = len(cliques) - 1, len(seen)
+        for v in set().union(*(bags[position] for position in holders[vertex])):
+            if v not in home:
+                earlier[v].append(vertex)
+                heapq.heappush(queue, (-len(earlier[v]), v))
+    return cliques, edges
+
+
+def dense_minor(graph: Adjacency, rng: random.Random) -> tuple[int, Bags]:
+    """Contract a vertex of least degree into the neighbour that it shares least with (MMD+).
+
+    Returns the highest least degree met, and the branch sets at that moment.
+    """
+    graph, merges = copied(graph), []
+    branches = {v: {v} for v in graph}
+    queue, best, moment = sorted((len(graph[v]), rng.random(), v) for v in graph), -1, 0
+    while queue:
+        degree, _, vertex = heapq.heappop(queue)
+        if vertex in graph and degree == len(graph[vertex]):
+            if degree > best:
+                best, moment = degree, len(merges)
+            around = graph.pop(vertex)
+            into = min(around, key=lambda v: len(graph[v] & around) + rng.random(), default=None)
+            merges.append((vertex, into))
+            for v in around:
+                graph[v].discard(vertex)
+                if into is not None and v != into:
+                    add_clique(graph, {v, into})
+            for v in around:
+                heapq.heappush(queue, (len(graph[v]), rng.random(), v))
+    for vertex, into in merges[:moment]:
+        gone = branches.pop(vertex)
+        if into is not None:
+            small, branches[into] = sorted([gone, branches[into]], key=len)
+            branches[into] |= small
+    return best, list(branches.values())

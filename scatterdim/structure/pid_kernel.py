@@ -1,0 +1,289 @@
+"""Tamaki's positive-instance driven search for a decomposition of width k, compiled.
+
+("Positive-instance driven dynamic programming for treewidth", ESA 2017.) It builds, bottom up, the
+connected sets that can be decomposed (*inner* blocks), unions of their separators (*outer* blocks),
+and from these the potential maximal cliques that serve as bags. All sets live in one hash table.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scatterdim.compiled import ONE, ZERO, kernel, lowest_bit, popcount
+from scatterdim.dimension.kernels import find_slot, members
+
+# Flags of a set, and columns of `links`.
+TRIED, OUTER, COMBINED, FEASIBLE = 1, 2, 4, 8
+FLAGS, BAG, FIRST_WAITING, NEXT_WAITING, NEXT_QUEUED = range(5)
+# Entries of `counters`.
+SETS, WORDS, ROOT, WORK, FULL = range(5)
+
+
+class Tables(NamedTuple):
+    adjacent: np.ndarray
+    sets: np.ndarray
+    slots: np.ndarray
+    links: np.ndarray
+    # Outer blocks, 64 of one separator size to a word: by vertex, who has it on the rim, and inside.
+    on_rim: np.ndarray
+    inside: np.ndarray
+    outer_ids: np.ndarray
+    word_size: np.ndarray
+    next_place: np.ndarray
+    queues: np.ndarray
+    counters: np.ndarray
+    # Scratch: the components of G − K, their neighbourhoods, and a few rows.
+    parts: np.ndarray
+    rims: np.ndarray
+    rows: np.ndarray
+    listed: np.ndarray
+
+
+@kernel
+def _size(row: np.ndarray) -> int:
+    total = 0
+    for word in row:
+        total += popcount(word)
+    return total
+
+
+@kernel
+def _within(a: np.ndarray, b: np.ndarray) -> bool:
+    stray = ZERO
+    for w in range(len(a)):
+        stray |= a[w] & ~b[w]
+    return stray == ZERO
+
+
+@kernel
+def _least(row: np.ndarray) -> int:
+    for w in range(len(row)):
+        if row[w]:
+            return 64 * w + lowest_bit(row[w])
+    return 2**30
+
+
+@kernel
+def _intern(t: Any, row: np.ndarray) -> int:
+    """The set's number. Number 0 is no set, and soaks up writes once the table is full."""
+    slot = find_slot(row, t.sets, t.slots)
+    if t.slots[slot] < 0:
+        if t.counters[SETS] + 1 == len(t.sets):
+            t.counters[FULL] = 1
+            return 0
+        t.counters[SETS] += 1
+        t.slots[slot] = t.counters[SETS]
+        for w in range(len(row)):
+            t.sets[t.counters[SETS], w] = row[w]
+    return t.slots[slot]
+
+
+@kernel
+def _split(t: Any, cut: np.ndarray) -> int:
+    """Fill `parts` and `rims` for G − cut, in order of least vertex. Returns their number."""
+    adjacent, parts, rims, rows, words, count = t.adjacent, t.parts, t.rims, t.rows, len(cut), 0
+    t.counters[WORK] += len(adjacent) * words
+    for w in range(words):
+        rows[1, w] = rows[0, w] & ~cut[w]  # row 0 holds all vertices, and row 1 those not reached
+    for first in range(words):
+        while rows[1, first]:
+            for w in range(words):
+                parts[count, w] = rims[count, w] = ZERO
+            rims[count, first] = rows[1, first] & (~rows[1, first] + ONE)
+            growing = True
+            while growing:
+                growing = False
+                for w in range(words):
+                    fresh = rims[count, w] & rows[1, w]
+                    rows[1, w] ^= fresh
+                    parts[count, w] |= fresh
+                    while fresh:
+                        vertex = np.uint64(64 * w + lowest_bit(fresh))
+                        fresh, growing = fresh & (fresh - ONE), True
+                        for v in range(words):
+                            rims[count, v] |= adjacent[vertex, v]
+            for w in range(words):
+                rims[count, w] &= cut[w]
+            count += 1
+    return count
+
+
+@kernel
+def _is_bag(t: Any, cut: np.ndarray, count: int) -> bool:
+    """A potential maximal clique: no component sees all of it, and some component sees each non-edge."""
+    for i in range(count):
+        if _within(cut, t.rims[i]):
+            return False
+    for position in range(members(cut, t.listed)):
+        vertex = np.int64(t.listed[position])
+        bit = ONE << np.uint64(vertex & 63)
+        for w in range(len(cut)):
+            reached = t.adjacent[vertex, w] | (bit if w == vertex >> 6 else ZERO)
+            for i in range(count):
+                if t.rims[i, vertex >> 6] & bit:
+                    reached |= t.rims[i, w]
+            if cut[w] & ~reached:
+                return False
+    return True
+
+
+@kernel
+def _settle(t: Any, bag: int, count: int) -> None:
+    """With `parts` filled for this bag: make its inner block feasible, or wait for one below it."""
+    cut, block, outlet = t.sets[bag], t.rows[2], -1
+    for i in range(count):
+        # A component faces outward if it precedes the other side of its separator.
+        for w in range(len(cut)):
+            block[w] = cut[w] & ~t.rims[i, w]
+        outward = _least(t.parts[i]) < _least(block)
+        for j in range(i):
+            outward = (
+                outward and _within(t.rims[j], t.rims[i]) and not _within(t.rims[i], t.rims[j])
+            )
+        if outward and (outlet < 0 or _within(t.rims[outlet], t.rims[i])):
+            outlet = i
+    for w in range(len(cut)):
+        block[w] = cut[w] & ~t.rims[outlet, w] if outlet >= 0 else cut[w]
+    for i in range(count):
+        if outlet < 0 or not _within(t.rims[i], t.rims[outlet]):
+            below = _intern(t, t.parts[i])
+            if not t.links[below, FLAGS] & FEASIBLE:
+                t.links[bag, NEXT_WAITING], t.links[below, FIRST_WAITING] = (
+                    t.links[below, FIRST_WAITING],
+                    bag,
+                )
+                return
+            for w in range(len(cut)):
+                block[w] |= t.parts[i, w]
+    if outlet < 0:
+        t.counters[ROOT] = bag
+        return
+    inner, size = _intern(t, block), _size(block)
+    if inner and not t.links[inner, FLAGS] & FEASIBLE:
+        t.links[inner, FLAGS] |= FEASIBLE
+        t.links[inner, BAG] = bag
+        t.links[inner, NEXT_QUEUED], t.queues[size] = t.queues[size], inner
+
+
+@kernel
+def try_bag(t: Any, cut: np.ndarray) -> None:
+    bag = _intern(t, cut)
+    if not t.links[bag, FLAGS] & TRIED:
+        t.links[bag, FLAGS] |= TRIED
+        count = _split(t, cut)
+        if _is_bag(t, cut, count):
+            _settle(t, bag, count)
+
+
+@kernel
+def _add_outer(t: Any, rim_id: int, part: int, k: int) -> None:
+    """Index an outer block, and try each bag that its rim forms with one rim vertex's neighbours."""
+    rim, body, bag, size = t.sets[rim_id], t.rows[3], t.rows[4], _size(t.sets[rim_id])
+    t.links[rim_id, FLAGS] |= OUTER
+    if t.next_place[size] & 63 == 0:
+        if t.counters[WORDS] == len(t.word_size):
+            t.counters[FULL] = 1
+            return
+        t.next_place[size], t.word_size[t.counters[WORDS]] = 64 * t.counters[WORDS], size
+        t.counters[WORDS] += 1
+    place = t.next_place[size]
+    t.next_place[size], t.outer_ids[place] = place + 1, rim_id
+    for w in range(len(rim)):
+        body[w] = t.parts[part, w]
+    for i in range(members(body, t.listed)):
+        t.inside[t.listed[i], place >> 6] |= ONE << np.uint64(place & 63)
+    for first in range(len(rim)):
+        left = rim[first]
+        while left:
+            vertex = 64 * first + lowest_bit(left)
+            left &= left - ONE
+            t.on_rim[vertex, place >> 6] |= ONE << np.uint64(place & 63)
+            for w in range(len(rim)):
+                bag[w] = rim[w] | (t.adjacent[vertex, w] & body[w])
+            if _size(bag) <= k + 1:
+                try_bag(t, bag)
+
+
+@kernel
+def _combine(t: Any, union: np.ndarray, k: int) -> None:
+    number = _intern(t, union)
+    flags = t.links[number, FLAGS]
+    if flags & (COMBINED | OUTER):
+        return
+    t.links[number, FLAGS] |= COMBINED | TRIED
+    count, full, last = _split(t, union), 0, 0
+    for i in range(count):
+        if _within(union, t.rims[i]):
+            full, last = full + 1, i
+    if full == 0 and not flags & TRIED and _is_bag(t, union, count):
+        _settle(t, number, count)
+    elif full == 1 and _size(union) <= k:
+        _add_outer(t, number, last, k)
+
+
+@kernel
+def _process(t: Any, inner: int, k: int) -> None:
+    block, rim, union = t.sets[inner], t.rows[5], t.rows[6]
+    waiting = t.links[inner, FIRST_WAITING]
+    while waiting:
+        following = t.links[waiting, NEXT_WAITING]
+        _settle(t, waiting, _split(t, t.sets[waiting]))
+        waiting = following
+    size = members(block, t.listed)
+    first, last = t.listed[0], t.listed[size - 1]
+    for w in range(len(rim)):
+        rim[w] = ZERO
+        for i in range(size):
+            rim[w] |= t.adjacent[t.listed[i], w] & ~block[w]
+    rim_id = _intern(t, rim)
+    if not t.links[rim_id, FLAGS] & OUTER:
+        for i in range(_split(t, rim)):
+            if _within(rim, t.rims[i]):
+                _add_outer(t, rim_id, i, k)
+                break
+    ends = np.empty(k + 1, np.uint32)
+    count, on_rim, inside, word_size = members(rim, ends), t.on_rim, t.inside, t.word_size
+    t.counters[WORK] += 8 * t.counters[WORDS]
+    for word in range(t.counters[WORDS]):
+        # An outer block of size s may lack at most k + 1 − s of this rim; count misses in unary.
+        spare = k + 1 - word_size[word]
+        none = one = two = three = four = inside[first, word] & inside[last, word]
+        matches = four
+        for i in range(count if spare <= 4 else 0):
+            if not matches:
+                break
+            has = on_rim[ends[i], word]
+            four, three, two, one, none = (
+                four & has | three,
+                three & has | two,
+                two & has | one,
+                one & has | none,
+                none & has,
+            )
+            matches = one if spare == 1 else two if spare == 2 else three if spare == 3 else four
+        while matches:
+            other = t.outer_ids[64 * word + lowest_bit(matches)]
+            matches &= matches - ONE
+            total, clash = 0, ZERO
+            for w in range(len(rim)):
+                union[w] = rim[w] | t.sets[other, w]
+                total += popcount(union[w])
+                clash |= block[w] & t.sets[other, w]
+            t.counters[WORK] += 20
+            if total <= k + 1 and not clash:
+                _combine(t, union, k)
+
+
+@kernel
+def advance(t: Any, k: int, until: int) -> bool:
+    """Process inner blocks, largest first, until this much work is done. True when none is left."""
+    while t.counters[WORK] < until and not t.counters[ROOT] and not t.counters[FULL]:
+        size = len(t.queues) - 1
+        while size and not t.queues[size]:
+            size -= 1
+        if not size:
+            return True
+        inner = t.queues[size]
+        t.queues[size] = t.links[inner, NEXT_QUEUED]
+        _process(t, inner, k)
+    return False

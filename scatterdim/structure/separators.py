@@ -1,0 +1,115 @@
+"""Safe reductions and separators (Bodlaender and Koster), which cut a graph into minors of itself."""
+
+import random
+from itertools import combinations
+
+from scatterdim.budget import Budget
+from scatterdim.structure.elimination import (
+    Adjacency,
+    Bags,
+    add_clique,
+    clique_tree,
+    components,
+    copied,
+    eliminate,
+    greedy_bags,
+)
+
+MOST_MISSING_EDGES = 40
+SPLIT_UP_TO = 2_000
+
+
+def reduce(graph: Adjacency, lower: int) -> tuple[Bags, int]:
+    """Eliminate simplicial vertices, and almost simplicial ones of degree at most `lower`, in place."""
+    bags, waiting = [], set(graph)
+    while waiting:
+        vertex = waiting.pop()
+        around = graph[vertex]
+        if len(around) > 4 * lower + 8:
+            continue
+        missing = [{a, b} for a, b in combinations(around, 2) if b not in graph[a]]
+        if not missing or (len(around) <= lower and set.intersection(*missing)):
+            lower = max(lower, len(around))
+            bags.append(eliminate(graph, vertex))
+            waiting |= around
+    return bags, lower
+
+
+def _completes(graph: Adjacency, separator: set[int], side: set[int]) -> bool:
+    """Can greedy contractions within `side` make the separator a clique?"""
+    missing = [(a, b) for a, b in combinations(sorted(separator), 2) if b not in graph[a]]
+    if len(missing) > MOST_MISSING_EDGES:
+        return False
+    free, branch = set(side), {v: {v} for v in separator}
+    touches = {v: set(graph[v]) for v in separator}
+    while missing:
+        load = {v: sum(v in pair for pair in missing) for v in separator}
+        a, b = sorted(
+            min(missing, key=lambda pair: len(touches[pair[0]] & touches[pair[1]] & free)),
+            key=lambda v: -load[v],
+        )
+        came_from: dict[int, int | None] = dict.fromkeys(touches[a] & free)
+        queue = sorted(came_from, key=lambda v: -len(graph[v] & separator))
+        for vertex in queue:
+            if vertex in touches[b]:
+                break
+            for other in graph[vertex] & free:
+                if other not in came_from:
+                    came_from[other] = vertex
+                    queue.append(other)
+        else:
+            return False
+        step: int | None = vertex
+        while step is not None:
+            free.remove(step)
+            branch[a].add(step)
+            touches[a] |= graph[step]
+            step = came_from[step]
+        missing = [(u, v) for u, v in missing if touches[u].isdisjoint(branch[v])]
+    return True
+
+
+def pieces(
+    graph: Adjacency, lower: int, rng: random.Random, budget: Budget
+) -> tuple[list[Adjacency], Bags, int]:
+    """Connected pieces, the bags of what reductions removed, and a lower bound.
+
+    The treewidth is the largest of the bound and the pieces' treewidths.
+    """
+    waiting, done, removed = [copied(graph)], [], []
+    while waiting:
+        piece = waiting.pop()
+        bags, lower = reduce(piece, lower)
+        removed += bags
+        parts = components(piece)
+        if len(parts) != 1:
+            waiting += [copied(piece, part) for part in parts]
+            continue
+        split_off = _split(piece, rng, budget) if len(piece) <= SPLIT_UP_TO else []
+        if split_off:
+            waiting += [*split_off, piece]
+        else:
+            done.append(piece)
+    return done, removed, lower
+
+
+def _split(graph: Adjacency, rng: random.Random, budget: Budget) -> list[Adjacency]:
+    """Cut off, in place, each part whose separator both sides can complete to a clique."""
+    cut_off = []
+    for share in (0.0, 3.0):
+        cliques, edges = clique_tree(greedy_bags(graph, rng, budget, share))
+        for separator in sorted((cliques[a] & cliques[b] for a, b in edges), key=len):
+            if budget.spent or not separator <= graph.keys():
+                continue
+            for side in sorted(components(graph, separator), key=len)[:-1]:
+                border = set().union(*(graph[v] for v in side)) - side
+                if _completes(graph, border, side) and _completes(
+                    graph, border, set(graph) - side - border
+                ):
+                    add_clique(graph, border)
+                    cut_off.append(copied(graph, side | border))
+                    for v in side:
+                        del graph[v]
+                    for v in border:
+                        graph[v] -= side
+    return cut_off
