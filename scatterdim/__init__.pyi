@@ -1,4 +1,4 @@
-from . import oracles
+from . import oracles, strategies
 from .certificates.decomposition import TreeDecomposition
 from .certificates.document import Verdict
 from .certificates.scattering import Scattering, check_scattering
@@ -45,6 +45,7 @@ __all__ = [
     "planarity",
     "play_game",
     "scatter_dimension",
+    "strategies",
     "treewidth",
     "verify",
 ]

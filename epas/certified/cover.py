@@ -95,8 +95,9 @@ def solve_cover(local: LocalSearch) -> tuple[dict[str, Any], Tree | None]:
     tree, fallback_done = None, False
     while best.value > 0 and not best.budget.spent:
         target = best.target
+        exact = target >= best.value * (1 - 1e-7) and best.claim.cost < math.inf
         relaxation = Cover(
-            local, None if target >= best.value * (1 - 1e-7) else _short(target * (1 + 1e-8))
+            local, None if exact else _short(min(target, best.value * (1 - 1e-7)) * (1 + 1e-8))
         )
         relaxation.explore()
         if relaxation.covered:

@@ -16,6 +16,7 @@ from scatterdim.dimension.board import Board, Pairs, Rules
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.proof import write_proofs
 from scatterdim.dimension.radii import simplest_radius
+from scatterdim.dimension.small import longest_on_small_board
 from scatterdim.dimension.solver import Settings, Solver
 from scatterdim.errors import one_of
 from scatterdim.exact import Number, epsilon, positive, show, whole
@@ -155,5 +156,6 @@ def _load_kernels() -> None:
     search = LayeredSearch(board, 0, Budget(silent=True), memory=2**30)
     search.use_symmetry()
     search.widen()
+    longest_on_small_board(~far, far)
     columns = np.zeros((3, 1), np.uint64)
     kernels.outside(board.everything, np.zeros(1, np.int64), columns, np.zeros(3, np.int64), 0)

@@ -12,6 +12,7 @@ from scatterdim.dimension.board import Pairs, Rules
 from scatterdim.dimension.cover import Part, balls, goes_whole
 from scatterdim.dimension.exhaustive import FIRST_WIDTH, LayeredSearch
 from scatterdim.dimension.radii import Levels, Span, extreme_keys
+from scatterdim.dimension.small import longest_on_small_board
 from scatterdim.spaces import Space
 from scatterdim.spaces.threshold import Thresholds
 
@@ -19,6 +20,7 @@ from scatterdim.spaces.threshold import Thresholds
 WIDTHS = (0, 32, 2048, 2**17, math.inf)
 HEURISTIC_WIDTH = 32
 SCOUTED_BALLS = 8
+SMALL = 32
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ class Solver:
 
     def _scout(self) -> None:
         """Narrow beams at single radii, coarse to fine, for a good length to prune against."""
-        if self.settings.method == "ilp":
+        if self.settings.method == "ilp" or len(self.space.centers) <= SMALL:
             return
         whole_budget, self.budget = self.budget, self.budget.part(0.3)
         random = np.random.default_rng(self.settings.seed)
@@ -167,7 +169,21 @@ class Solver:
         counted = made + len(part.centers)
         if counted <= len(self.best) or (width == 0 and not part.fits):
             return counted, False
-        board, floor = part.board(settings.rules), max(0, len(self.best) - made)
+        floor = max(0, len(self.best) - made)
+        if (
+            settings.rules.small_kernel
+            and settings.method != "ilp"
+            and len(part.centers) <= SMALL
+            and part.fits
+        ):
+            points, near, far = part.thresholds.relation(part.centers)
+            if (found := longest_on_small_board(near, far, floor)) is not None:
+                if found:
+                    self._offer(
+                        part.completed([(int(part.centers[x]), int(points[p])) for x, p in found])
+                    )
+                return made + max(floor, len(found)), bool(found) and not exact_radius
+        board = part.board(settings.rules)
         pairs: Pairs = []
         upper = board.colours if settings.rules.colouring else len(board.centers)
         if upper > floor and width > 0:

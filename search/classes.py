@@ -1,0 +1,99 @@
+"""Classes of graphs: a quick test that also gives the evidence for membership."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+
+from scatterdim.budget import Budget
+from scatterdim.certificates.decomposition import TreeDecomposition
+from scatterdim.structure.elimination import (
+    Adjacency,
+    Bags,
+    clique_tree,
+    copied,
+    eliminate,
+    greedy_bags,
+    width,
+)
+from search.checker import parse_class
+from search.weighted import Weighted
+
+PATHWIDTH_STATES = 2_000
+
+
+@dataclass(frozen=True)
+class GraphClass:
+    """A named class, or a user's predicate on networkx graphs, for which there is no evidence."""
+
+    name: str | None
+    predicate: Callable[[Any], object] | None = None
+
+    @property
+    def kind(self) -> str:
+        return parse_class(self.name)[0] if self.name else "predicate"
+
+    @property
+    def takes_leaves(self) -> bool:
+        """Does a new leaf keep every member in the class?"""
+        return self.kind in ("tree", "outerplanar", "planar", "treewidth")
+
+    def evidence(self, graph: Weighted) -> dict[str, Any] | None:
+        """None if the graph is outside the class or, for the widths, if no decomposition turns up."""
+        plain = graph.to_networkx()
+        if self.name is None:
+            return {} if self.predicate and self.predicate(plain) else None
+        kind, parameter = parse_class(self.name)
+        if kind == "tree":
+            return {} if nx.is_tree(plain) else None
+        if kind in ("planar", "outerplanar"):
+            plain.add_edges_from(
+                (graph.size, v) for v in range(graph.size * (kind == "outerplanar"))
+            )
+            planar, drawing = nx.check_planarity(plain)
+            return (
+                {"rotation": [list(drawing.neighbors_cw_order(v)) for v in plain]}
+                if planar
+                else None
+            )
+        adjacency = {v: set(plain[v]) for v in plain}
+        if kind == "pathwidth":
+            bags = _path_bags(adjacency, parameter)
+            tree = list(pairwise(range(len(bags))))
+        else:
+            bags, tree = clique_tree(_tree_bags(adjacency, parameter))
+        labelled = tuple(tuple(map(str, sorted(bag))) for bag in bags)
+        return TreeDecomposition(labelled, tuple(tree)).to_json() if bags else None
+
+
+def _tree_bags(graph: Adjacency, most: int) -> Bags:
+    """Newest vertex first, which suits whatever was built by gluing; then least fill."""
+    rest, bags = copied(graph), []
+    while rest and len(rest[len(rest) - 1]) <= most:
+        bags.append(eliminate(rest, len(rest) - 1))
+    if rest:
+        bags = greedy_bags(graph, random.Random(0), Budget(), degree_share=2)
+    return bags if width(bags) <= most else []
+
+
+def _path_bags(graph: Adjacency, most: int) -> Bags:
+    """An order in which at most `most` vertices ahead have a neighbour behind (vertex separation)."""
+    seen: set[frozenset[int]] = set()
+    stack: list[tuple[frozenset[int], set[int], Bags]] = [(frozenset(), set(), [])]
+    while stack and len(seen) < PATHWIDTH_STATES:
+        behind, border, bags = stack.pop()
+        if len(behind) == len(graph):
+            return bags
+        options = {v: (border | graph[v]) - behind - {v} for v in graph if v not in behind}
+        # A step that does not widen the border is never a mistake.
+        harmless = [v for v in options if len(options[v]) <= len(border)][:1]
+        for vertex in harmless or sorted(options, key=lambda v: -len(options[v])):
+            if len(options[vertex]) <= most and behind | {vertex} not in seen:
+                seen.add(behind | {vertex})
+                stack.append(
+                    (behind | {vertex}, options[vertex], [*bags, options[vertex] | {vertex}])
+                )
+    return []

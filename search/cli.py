@@ -1,0 +1,113 @@
+"""`construct`, `hunt`, `sweep`, `claims` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import search
+from scatterdim.budget import DEFAULT_SECONDS
+from scatterdim.cli import options as o
+from scatterdim.cli.evidence import present
+
+MetricFile = Annotated[Path | None, o.output_file("Write the metric, as input for other commands.")]
+Scheduler = Annotated[str | None, o.option("Run on this Dask cluster.", metavar="ADDRESS")]
+
+
+def construct(
+    family: Annotated[
+        str,
+        typer.Argument(metavar="FAMILY", help="line, star, planar, treewidth, sphere or paper."),
+    ],
+    *,
+    eps: o.Eps,
+    width: Annotated[int | None, o.option("The treewidth allowed (3).", metavar="T")] = None,
+    dim: Annotated[
+        int | None, o.option("The dimension, for sphere and paper (2).", metavar="D")
+    ] = None,
+    output: MetricFile = None,
+    outputs: o.Outputs,
+) -> None:
+    """Build a metric with a long scattering."""
+    with o.interruptible():
+        find = search.construct(family, eps, width=width, dim=dim)
+    if output:
+        find.write(output)
+    present(find, outputs)
+
+
+def hunt(
+    *,
+    metric_class: Annotated[
+        str | None,
+        o.option(
+            "tree, outerplanar, planar, pathwidth:P, treewidth:T or euclidean:D.",
+            "--class",
+            metavar="C",
+        ),
+    ] = None,
+    graph: Annotated[
+        str | None, o.option("Choose this graph's weights instead.", metavar="FILE")
+    ] = None,
+    eps: Annotated[str | None, o.option("ε in (0, 1).", metavar="E")] = None,
+    length: Annotated[
+        int | None, o.option("With --graph: find the greatest ε at this length.", metavar="L")
+    ] = None,
+    beat: Annotated[
+        int | None, o.option("Stop at the first length above this.", metavar="L")
+    ] = None,
+    max_vertices: Annotated[int | None, o.option("The largest find allowed.", metavar="N")] = None,
+    from_scratch: Annotated[
+        bool, o.option("Do not start from the constructions.", "--from-scratch")
+    ] = False,
+    start: Annotated[str | None, o.option("An earlier find to start from.", metavar="FILE")] = None,
+    effort: o.Effort,
+    jobs: o.Jobs = 1,
+    scheduler: Scheduler = None,
+    output: MetricFile = None,
+    outputs: o.Outputs,
+    reading: o.Reading,
+) -> None:
+    """Search a class of metrics, or one graph's weights, for a long scattering."""
+    find = search.hunt(
+        metric_class,
+        eps,
+        graph=None if graph is None else reading.load(graph),
+        length=length,
+        beat=beat,
+        max_vertices=max_vertices,
+        from_scratch=from_scratch,
+        start=None if start is None else reading.load(start),
+        jobs=jobs,
+        scheduler=scheduler,
+        **vars(effort),
+    )
+    if output:
+        find.write(output)
+    present(
+        find,
+        outputs,
+        text="" if beat is None else f"{beat} was {'' if find.beaten else 'not '}beaten",
+    )
+
+
+def sweep(
+    source: Annotated[
+        str, typer.Argument(metavar="INPUT", help="A graph6 or sparse6 file, -, atlas or trees:N.")
+    ],
+    *,
+    eps: o.Eps,
+    store: Annotated[Path, o.output_file("The SQLite file that keeps the results.")],
+    radius: o.Radius = None,
+    time_limit: Annotated[
+        float, o.option("Seconds for each graph.", metavar="S", min=0)
+    ] = DEFAULT_SECONDS,
+    jobs: o.Jobs = 1,
+    scheduler: Scheduler = None,
+    outputs: o.Outputs,
+) -> None:
+    """The scatter dimension of each graph in a stream. Run it again to resume."""
+    result = search.sweep(
+        source, eps, store, radius=radius, time_limit=time_limit, jobs=jobs, scheduler=scheduler
+    )
+    present(result, outputs)

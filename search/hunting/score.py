@@ -1,0 +1,58 @@
+"""Scoring a graph by its longest scattering, as it stands or with any leaves added."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from scatterdim.budget import Budget
+from scatterdim.dimension.board import Board, Pairs, Rules
+from scatterdim.dimension.exhaustive import LayeredSearch
+from scatterdim.dimension.small import longest_on_small_board
+from search.weighted import Weighted
+
+SMALL_BOARD = 160
+BEAM = 32
+
+
+def longest(near: np.ndarray, far: np.ndarray, floor: int, beam: int = BEAM) -> Pairs:
+    """A longest scattering above `floor`, or []. Past the exact search's budget, a beam's best."""
+    pairs = longest_on_small_board(near, far, floor, 6_000) if len(near) <= SMALL_BOARD else None
+    if pairs is None:
+        board = Board(
+            np.arange(len(near)), np.arange(near.shape[1]), near, far, Rules(symmetry=False)
+        )
+        search = LayeredSearch(board, floor, Budget(silent=True), memory=2**30)
+        search.sweep(beam)
+        pairs = search.pairs
+    return pairs
+
+
+def scored(graph: Weighted, eps: Fraction, floor: int, beam: int = BEAM) -> Weighted:
+    """The graph with its longest scattering, or with no pairs if none is longer than `floor`."""
+    table = graph.distances()
+    return replace(
+        graph,
+        pairs=tuple(longest(table <= graph.radius, table >= graph.far_from(eps), floor, beam)),
+    )
+
+
+def with_leaves(graph: Weighted, eps: Fraction, floor: int, beam: int = BEAM) -> Weighted:
+    """The same, letting each center and point be a new leaf of any weight; those used are added.
+
+    A hunt then has only the graph's core to find.
+    """
+    far = graph.far_from(eps)
+    stems = np.append(np.repeat(np.arange(graph.size), graph.radius + 1), 0)
+    weights = np.append(np.tile(np.arange(graph.radius + 1), graph.size), far)
+    table = graph.distances()[stems][:, stems] + weights + weights[:, None]
+    edges, size, pairs = dict(graph.edges), graph.size, []
+    for pair in longest(table <= graph.radius, table >= far, floor, beam):
+        ends = []
+        for site in pair:
+            ends.append(size if weights[site] else int(stems[site]))
+            if weights[site]:
+                edges[int(stems[site]), size] = int(weights[site])
+                size += 1
+        pairs.append((ends[0], ends[1]))
+    return Weighted(size, edges, graph.radius, tuple(pairs))

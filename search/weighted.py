@@ -1,0 +1,86 @@
+"""Small graphs with integer weights and an integer radius: what constructions and hunts pass around."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from scatterdim.compiled import kernel
+from scatterdim.spaces import GraphSpace
+
+Edges = dict[tuple[int, int], int]
+UNREACHABLE = 2**29
+
+
+@kernel
+def _shortest_paths(table: np.ndarray) -> None:
+    for via in range(len(table)):
+        for u in range(len(table)):
+            first = table[u, via]
+            if first < UNREACHABLE:
+                for v in range(len(table)):
+                    table[u, v] = min(table[u, v], first + table[via, v])
+
+
+def edge(u: int, v: int) -> tuple[int, int]:
+    return (u, v) if u < v else (v, u)
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """Vertices 0..size−1, and `pairs` of (center, point) that scatter at `radius`, if any are known."""
+
+    size: int
+    edges: Edges
+    radius: int
+    pairs: tuple[tuple[int, int], ...] = ()
+
+    def distances(self) -> np.ndarray:
+        table = np.full((self.size, self.size), UNREACHABLE, np.int32)
+        table.flat[:: self.size + 1] = 0
+        for (u, v), weight in self.edges.items():
+            table[u, v] = table[v, u] = weight
+        _shortest_paths(table)
+        return table
+
+    def far_from(self, eps: Fraction) -> int:
+        """The least whole distance above (1+ε)·radius."""
+        return self.radius + self.radius * eps.numerator // eps.denominator + 1
+
+    def scatters(self, eps: Fraction) -> bool:
+        centers, points = np.array(self.pairs, int).reshape(-1, 2).T
+        table = self.distances()[np.ix_(centers, points)]
+        return bool(
+            (np.tril(table, -1) <= self.radius).all()
+            and (table.diagonal() >= self.far_from(eps)).all()
+        )
+
+    def merged(self, vertex: int, into: int | None) -> "Weighted":
+        """Contract the vertex into another or, with None, delete it."""
+        names: Mapping[int, Any] = {v: v - (v > vertex) for v in range(self.size)} | {
+            vertex: None if into is None else into - (into > vertex)
+        }
+        edges: Edges = {}
+        for (u, v), weight in self.edges.items():
+            if names[u] != names[v] and None not in (names[u], names[v]):
+                ends = edge(names[u], names[v])
+                edges[ends] = min(weight, edges.get(ends, weight))
+        pairs = tuple(
+            (names[x], names[p]) for x, p in self.pairs if None not in (names[x], names[p])
+        )
+        return Weighted(self.size - 1, edges, self.radius, pairs)
+
+    def to_networkx(self) -> Any:
+        graph = nx.empty_graph(self.size)
+        graph.add_weighted_edges_from(
+            (u, v, weight) for (u, v), weight in sorted(self.edges.items())
+        )
+        return graph
+
+    def to_space(self, labels: Any = None) -> GraphSpace:
+        """Scaled to radius 1."""
+        edges = [(u, v, Fraction(weight, self.radius)) for (u, v), weight in self.edges.items()]
+        return GraphSpace(labels or range(self.size), edges)
