@@ -4,6 +4,7 @@ from .certificates.document import Verdict
 from .certificates.scattering import Scattering, check_scattering
 from .certificates.verify import verify
 from .dimension.api import DimensionResult, scatter_dimension
+from .dimension.profile import ProfileResult, scatter_profile
 from .errors import InputError
 from .formats.load import load
 from .oracles.game import GameResult, play_game
@@ -23,6 +24,7 @@ __all__ = [
     "Embedding",
     "GameResult",
     "InputError",
+    "ProfileResult",
     "Scattering",
     "Space",
     "SpiderResult",
@@ -45,6 +47,7 @@ __all__ = [
     "planarity",
     "play_game",
     "scatter_dimension",
+    "scatter_profile",
     "strategies",
     "treewidth",
     "verify",

@@ -1,5 +1,9 @@
 """`construct`, `hunt`, `sweep`, `claims` and `report`."""
 
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +13,7 @@ import search
 from scatterdim.budget import DEFAULT_SECONDS
 from scatterdim.cli import options as o
 from scatterdim.cli.evidence import present
+from scatterdim.cli.notes import emit
 
 MetricFile = Annotated[Path | None, o.output_file("Write the metric, as input for other commands.")]
 Scheduler = Annotated[str | None, o.option("Run on this Dask cluster.", metavar="ADDRESS")]
@@ -111,3 +116,60 @@ def sweep(
         source, eps, store, radius=radius, time_limit=time_limit, jobs=jobs, scheduler=scheduler
     )
     present(result, outputs)
+
+
+@contextmanager
+def _scratch_for_hypothesis() -> Iterator[None]:
+    """Hypothesis would otherwise leave a folder of caches in the working directory."""
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    with tempfile.TemporaryDirectory() as folder:
+        set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(os.environ.get("HYPOTHESIS_STORAGE_DIRECTORY"))
+
+
+def claims(
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID]...", help="Such as 5.5; all by default.")
+    ] = None,
+    *,
+    afresh: Annotated[
+        bool, o.option("Ignore stored counterexamples, search and shrink.", "--search")
+    ] = False,
+    file: Annotated[
+        Path | None, o.option("Run this Python file, and check the claims in it.", metavar="FILE")
+    ] = None,
+    cases: Annotated[int, o.option("The cases that `tested` needs.", metavar="N", min=1)] = 100,
+    time_limit: Annotated[
+        float, o.option("Seconds for each claim.", metavar="S", min=0)
+    ] = DEFAULT_SECONDS,
+    seed: o.Seed = 0,
+    as_json: o.Json = False,
+) -> None:
+    """Check the paper statement by statement, or lemmas of your own."""
+    with _scratch_for_hypothesis():
+        from search.claims.catalogue import select
+
+        result = search.check_claims(
+            select(ids, file), search=afresh, cases=cases, time_limit=time_limit, seed=seed
+        )
+    emit(result, as_json)
+    if result.surprises:
+        raise typer.Exit(1)
+
+
+def report(
+    *,
+    output: Annotated[Path, o.option("The folder to write.", metavar="DIR")] = Path("reports"),
+    seed: o.Seed = 0,
+    as_json: o.Json = False,
+) -> None:
+    """Write the claims ledger, the studies of the bounds and of the EPAS, and the records."""
+    with _scratch_for_hypothesis(), o.interruptible():
+        from search.reporting.pages import write_report
+
+        result = write_report(output, seed)
+    emit(result, as_json)

@@ -41,6 +41,29 @@ def dim(
     present(result, outputs, checked, **standing("certified", upper))
 
 
+def profile(
+    source: o.Source,
+    *,
+    radius: o.Radius = None,
+    min_eps: Annotated[str, o.option("The smallest ε of interest.", metavar="E")] = "0",
+    effort: o.Effort,
+    jobs: o.Jobs = 1,
+    memory: o.Memory = "4",
+    outputs: o.Outputs,
+    reading: o.Reading,
+) -> None:
+    """The scatter dimension as a step function of ε."""
+    result = scatterdim.scatter_profile(
+        reading.load(source),
+        radius=radius,
+        min_eps=min_eps,
+        jobs=jobs,
+        memory=memory,
+        **vars(effort),
+    )
+    present(result, outputs, **standing("certified", "computed"))
+
+
 def game(
     source: o.Source,
     *,

@@ -109,14 +109,18 @@ def scatter_dimension(
     `space` is a networkx graph, an array of points or a loaded space. `memory` limits the state
     table, in GB. When the time limit ends the search, the result is an interval.
     """
-    settings = Settings(
+    settings = read_settings(method, seed, jobs, memory)
+    fixed = None if radius is None else positive(radius, "radius")
+    return solve(as_space(space), epsilon(eps), fixed, settings, time_limit)
+
+
+def read_settings(method: str, seed: int, jobs: int, memory: Number) -> Settings:
+    return Settings(
         method=one_of(method, METHODS, "method"),
         seed=whole(seed, "seed"),
         jobs=whole(jobs, "jobs", 1),
         memory=int(positive(memory, "memory") * 10**9),
     )
-    fixed = None if radius is None else positive(radius, "radius")
-    return solve(as_space(space), epsilon(eps), fixed, settings, time_limit)
 
 
 def solve(
@@ -126,11 +130,9 @@ def solve(
     settings: Settings,
     time_limit: float | None,
 ) -> DimensionResult:
-    _load_kernels()
-    if isinstance(space, GraphSpace) and len(space) > ALL_PAIRS_AT_ONCE:
-        importlib.import_module("scipy.sparse.csgraph")
+    load_kernels(space)
     budget = Budget(time_limit)
-    solver = Solver(space, eps, radius, settings, budget)
+    solver = Solver(space, (1 + eps) ** space.power, radius, settings, budget)
     solver.run()
     lower, upper, seconds = len(solver.best), solver.upper, budget.elapsed
     gave_up = "heuristic" if settings.method == "heuristic" else "too_large"
@@ -148,9 +150,15 @@ def checked_scattering(
     return scattering
 
 
+def load_kernels(space: Space) -> None:
+    """Compile or load all that the search needs, so that the time limit is spent on searching."""
+    if isinstance(space, GraphSpace) and len(space) > ALL_PAIRS_AT_ONCE:
+        importlib.import_module("scipy.sparse.csgraph")
+    _solve_a_toy()
+
+
 @cache
-def _load_kernels() -> None:
-    """Compile or load every kernel, so that the time limit is spent on the search."""
+def _solve_a_toy() -> None:
     far, vertices = np.eye(3, dtype=bool), np.arange(3)
     board = Board(vertices, vertices, ~far, far, Rules())
     search = LayeredSearch(board, 0, Budget(silent=True), memory=2**30)

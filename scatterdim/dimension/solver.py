@@ -42,20 +42,26 @@ class Task:
 
 
 class Solver:
-    """Keeps the best scattering and a bound for each span; `radius=None` means all radii."""
+    """Keeps the best scattering and a bound for each span; `radius=None` means all radii.
+
+    `stretch` is (1+ε) to the space's power. With `wanted`, it only decides whether that length exists.
+    """
 
     def __init__(
         self,
         space: Space,
-        eps: Fraction,
+        stretch: Fraction,
         radius: Fraction | None,
         settings: Settings,
         budget: Budget,
+        *,
+        levels: Levels | None = None,
+        wanted: int | None = None,
     ) -> None:
         self.space, self.radius, self.settings, self.budget = space, radius, settings, budget
-        self.eps, self.stretch = eps, (1 + eps) ** space.power
+        self.stretch, self.wanted = stretch, wanted
         self.best: Pairs = []
-        self.levels = Levels(space, budget) if radius is None else None
+        self.levels = (levels or Levels(space, budget)) if radius is None else None
         # For one radius the span is a stand-in: the thresholds come from the radius itself.
         spans = [Span(0, 0)] if self.levels is None else self.levels.cover(self.stretch)
         trivial = min(len(space.points), len(space.centers))
@@ -63,8 +69,17 @@ class Solver:
         self.settled: list[Task] = []
 
     @property
+    def floor(self) -> int:
+        """Only scatterings longer than this are of interest."""
+        return max(len(self.best), (self.wanted or 1) - 1)
+
+    @property
+    def done(self) -> bool:
+        return self.budget.spent or (self.wanted is not None and len(self.best) >= self.wanted)
+
+    @property
     def upper(self) -> int:
-        return max([len(self.best), *(-task.minus_upper for task in self.open + self.settled)])
+        return max([self.floor, *(-task.minus_upper for task in self.open + self.settled)])
 
     @property
     def spans(self) -> list[Span]:
@@ -73,8 +88,8 @@ class Solver:
     def thresholds(self, span: Span) -> Thresholds:
         space = self.space
         if self.radius is not None:
-            keys = (space.key_at_most(r**2) for r in (self.radius, (1 + self.eps) * self.radius))
-            return Thresholds(space, *keys)
+            squares = self.radius**2, self.radius**2 * self.stretch ** (2 // space.power)
+            return Thresholds(space, *map(space.key_at_most, squares))
         return Thresholds(
             space, span.high, min(math.floor(span.low * self.stretch), space.infinite - 1)
         )
@@ -83,9 +98,9 @@ class Solver:
         if self.levels is not None or len(self.space.centers) > self.settings.rules.whole_up_to:
             self._scout()
         widths = self._widths()
-        while self.open and not self.budget.spent:
+        while self.open and not self.done:
             task = heapq.heappop(self.open)
-            if -task.minus_upper <= len(self.best) or task.round == len(widths):
+            if -task.minus_upper <= self.floor or task.round == len(widths):
                 self.settled.append(task)
                 continue
             alone = not self.open and task.span.low == task.span.high
@@ -103,7 +118,7 @@ class Solver:
             for successor in follow:
                 heapq.heappush(self.open, successor)
             self.budget.progress(
-                "length at least %d; %d spans of radii open", len(self.best), len(self.open)
+                "length at least %d; %d spans of radii open", self.floor, len(self.open)
             )
 
     def _widths(self) -> tuple[float, ...]:
@@ -121,7 +136,7 @@ class Solver:
         for position in sorted(
             range(len(highs)), key=lambda i: -((len(highs) - i) & (i - len(highs)))
         ):
-            if self.budget.spent:
+            if self.done:
                 break
             thresholds = self.thresholds(Span(highs[position], highs[position]))
             if len(self.space.centers) <= self.settings.rules.whole_up_to:
@@ -132,7 +147,7 @@ class Solver:
                 ]
                 parts = [part for part in balls(thresholds, first[:SCOUTED_BALLS]) if part]
             for part in parts:
-                if not self.budget.spent:
+                if not self.done:
                     self._search(part, FIRST_WIDTH, exact_radius=True)
         self.budget = whole_budget
 
@@ -146,17 +161,17 @@ class Solver:
             task.minus_upper = max(task.minus_upper, -upper)
             return too_coarse
         uppers, ceiling = task.ball_uppers, -task.minus_upper
-        waiting = [p for p in self.space.points.tolist() if uppers.get(p, ceiling) > len(self.best)]
+        waiting = [p for p in self.space.points.tolist() if uppers.get(p, ceiling) > self.floor]
         waiting.sort(key=lambda point: -uppers.get(point, ceiling))
         too_coarse = False
         for point, part in zip(waiting, balls(thresholds, np.array(waiting, int)), strict=True):
-            if self.budget.spent or too_coarse:
+            if self.done or too_coarse:
                 break
             upper = 0
             if part:
                 upper, too_coarse = self._search(part, ball_width, exact)
             uppers[point] = min(upper, uppers.get(point, upper))
-            self.budget.progress("length at least %d; searching ball by ball", len(self.best))
+            self.budget.progress("length at least %d; searching ball by ball", self.floor)
         if len(uppers) == len(self.space.points):
             task.minus_upper = max(task.minus_upper, -max(uppers.values()))
         return too_coarse
@@ -164,12 +179,12 @@ class Solver:
     def _search(self, part: Part, width: float, exact_radius: bool) -> tuple[int, bool]:
         """An upper bound for this part, and whether its span is too coarse."""
         made, settings = part.moves_made, self.settings
-        if made > len(self.best):
+        if made > self.floor:
             self._offer(part.completed([]))
         counted = made + len(part.centers)
-        if counted <= len(self.best) or (width == 0 and not part.fits):
+        if counted <= self.floor or (width == 0 and not part.fits):
             return counted, False
-        floor = max(0, len(self.best) - made)
+        floor = max(0, self.floor - made)
         if (
             settings.rules.small_kernel
             and settings.method != "ilp"
@@ -197,7 +212,7 @@ class Solver:
                 search = LayeredSearch(
                     board, floor, self.budget, memory=settings.memory, jobs=settings.jobs
                 )
-                search.widen(width, until_longer=not exact_radius)
+                search.widen(width, until_longer=not exact_radius or self.wanted is not None)
                 pairs, upper = search.pairs, min(upper, search.upper)
         if pairs:
             self._offer(part.completed(pairs))
@@ -209,5 +224,5 @@ class Solver:
             near, far = extreme_keys(self.space, pairs)
             if far < self.space.infinite and far <= near * self.stretch:
                 return
-        if len(pairs) > len(self.best):
+        if len(pairs) > self.floor:
             self.best = pairs

@@ -105,8 +105,11 @@ def _split_header(rows: list[Row], options: Options) -> tuple[list[str] | None, 
         if all(looks_numeric(r.cells[i]) for r in edges if len(r.cells) == width)
     ]
     mentions = [cell for row in rows for cell in row.cells[:2]]
-    header, start = None, 0
-    for line, cells in rows[: min(len(rows) - 1, 6)]:
+    header, start, leading = None, 0, rows[: min(len(rows) - 1, 6)]
+    named = [
+        row.line for row in leading if end_columns(row.cells) and mentions.count(row.cells[0]) == 1
+    ]
+    for line, cells in leading:
         no_number = not any(looks_numeric(c) or c.lower() in MISSING - {""} for c in cells[:width])
         strangers = all(mentions.count(cell) == 1 for cell in cells[:2])
         title = (
@@ -115,7 +118,7 @@ def _split_header(rows: list[Row], options: Options) -> tuple[list[str] | None, 
             and no_number
             and (len(cells) > 1 or " " in cells[0] or 0 in numeric)
         )
-        if not (title or (end_columns(cells) and strangers) or (options.header and not start)):
+        if not (title or line <= min(named, default=0) or (options.header and not start)):
             break
         log.info("line %d is read as a heading, not an edge: %s", line, shorten(" ".join(cells)))
         header, start = (

@@ -41,6 +41,12 @@ def is_edge_list(text: str, *, named_as_table: bool) -> bool:
     body = full[1:] or full
     if not any(looks_numeric(cells[0]) or looks_numeric(cells[1]) for cells in body):
         return True
+    if (
+        len(rows[0].cells) == width - 1 > 1
+        and not any(map(looks_numeric, rows[0].cells))
+        and '"' in text[:200]
+    ):
+        return False  # R's write.table, whose header leaves out the row names
     has_header = len(full) > 1 and not any(map(looks_numeric, full[0]))
     if has_header:
         return full[0][-1].lower() == "weight" and width == 3 and _numbers_vertices(body)
@@ -99,8 +105,8 @@ def _matrix_offset(table: Table) -> int | None:
 
 def _is_matrix(table: Table) -> bool:
     offset, size = _matrix_offset(table), len(table.rows)
+    _refuse_cut_matrix(table)
     if offset is None:
-        _refuse_cut_matrix(table)
         return False
     if not all(map(table.is_numeric, range(offset, len(table.names)))) or size == 1:
         return False

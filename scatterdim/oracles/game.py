@@ -74,7 +74,7 @@ class GameResult(Result):
         )
 
 
-class _Game:
+class Game:
     def __init__(self, space: AnySpace, eps: Fraction, oracle: Oracle, budget: Budget) -> None:
         self.space, self.eps, self.oracle, self.budget = space, eps, Verified(oracle), budget
         self.finite = space.finite if isinstance(space, ContinuousSpace) else space
@@ -156,7 +156,7 @@ def play_game(
     space, eps, budget = as_any_space(space, continuous), epsilon(eps), Budget(time_limit)
     one_of(player, ("greedy", "search"), "player")
     chosen, random = choose_oracle(oracle, space), np.random.default_rng(whole(seed, "seed"))
-    game = _Game(space, eps, chosen, budget)
+    game = Game(space, eps, chosen, budget)
     allowed = [positive(radius, "a radius") for radius in radii or ()] or game.default_radii()
     bound, source = _bound(space, eps, chosen, budget)
     best = max((game.play([], [radius]) for radius in allowed), key=_score)

@@ -4,9 +4,8 @@ import heapq
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
-from scatterdim.certificates.scattering import Scattering
+from scatterdim.certificates.scattering import Scattering, require_scattering
 from scatterdim.spaces import GraphSpace
 
 
@@ -19,56 +18,62 @@ class SpiderStep:
 
     middle: str
     body: tuple[str, ...]
-    # The size and depth of the auxiliary tree, and its largest number of children.
-    nodes: int
-    depth: int
+    # The largest number of children in the auxiliary tree.
     children: int
     scattering: Scattering
     rest: GraphSpace
 
 
-def spider_step(graph: GraphSpace, scattering: Scattering) -> SpiderStep:
-    """Needs at least two pairs. The tree is rooted at the first point, which all later centers cover."""
-    root, third = (
-        graph.index(scattering[0][1]),
-        scattering.eps * scattering.radius / 3 * graph.denominator,
-    )
-    centers = [graph.index(x) for x, _ in scattering[1:]]
-    parent, distance = _shortest_path_tree(graph, root, graph.key_at_most(scattering.radius**2))
+def auxiliary_tree(
+    graph: GraphSpace, scattering: Scattering, root: int
+) -> dict[int, dict[int, int]]:
+    """For each node, its children, each with one center below it. The root must cover x₂, x₃, ….
 
-    # Going down to each center, a vertex more than εr/3 below the current node starts a child node.
-    children: dict[int, dict[int, int]] = defaultdict(dict)
-    depth = 0
-    for center in centers:
-        path = [center]
+    On the shortest path to a center, a vertex more than εr/3 below the current node starts a child.
+    """
+    third = scattering.eps * scattering.radius / 3 * graph.denominator
+    parent, distance = _shortest_path_tree(graph, root, graph.key_at_most(scattering.radius**2))
+    children: dict[int, dict[int, int]] = {root: {}}
+    for label, _ in scattering[1:]:
+        path, node = [graph.index(label)], root
         while path[-1] != root:
             path.append(parent[path[-1]])
-        node, level = root, 0
         for vertex in path[::-1]:
             if distance[vertex] - distance[node] > third:
-                children[node].setdefault(vertex, center)
-                node, level = vertex, level + 1
-        depth = max(depth, level)
+                children.setdefault(node, {}).setdefault(vertex, path[0])
+                node = vertex
+    return children
 
-    middle = max(children, key=lambda node: len(children[node]), default=root)
+
+def spider_step(graph: GraphSpace, scattering: Scattering) -> SpiderStep:
+    """Needs at least two pairs. The tree is rooted at the first point, which all later centers cover."""
+    children = auxiliary_tree(graph, scattering, graph.index(scattering[0][1]))
+    middle = max(children, key=lambda node: len(children[node]))
+    third = scattering.eps * scattering.radius / 3 * graph.denominator
     buckets = defaultdict(set)
     for center in children[middle].values():
-        buckets[math.ceil(Fraction(distance[center] - distance[middle]) / third)].add(
-            graph.labels[center]
-        )
+        buckets[math.ceil(graph.key(middle, center) / third)].add(graph.labels[center])
     kept = max(buckets.values(), key=len, default=set())
     body = graph.reach(middle, math.floor(third))
     return SpiderStep(
         middle=graph.labels[middle],
         body=tuple(graph.names(sorted(body))),
-        nodes=1 + sum(map(len, children.values())),
-        depth=depth,
         children=len(children[middle]),
         scattering=replace(
             scattering, pairs=tuple(pair for pair in scattering[1:] if pair[0] in kept)
         ),
         rest=graph.induced(set(range(len(graph))) - set(body)),
     )
+
+
+def spider_rounds(graph: GraphSpace, scattering: Scattering) -> list[SpiderStep]:
+    """Steps for as long as some pair survives, as in the proof of Theorem 6.4."""
+    steps = []
+    while len(scattering) >= 2 and (step := spider_step(graph, scattering)).scattering:
+        graph, scattering = step.rest, step.scattering
+        require_scattering(graph, scattering)
+        steps.append(step)
+    return steps
 
 
 def _shortest_path_tree(

@@ -7,7 +7,6 @@ from typing import Any
 from scatterdim.budget import DEFAULT_SECONDS, Budget
 from scatterdim.certificates.decomposition import spider_bound
 from scatterdim.certificates.document import Certificate, envelope
-from scatterdim.certificates.scattering import Scattering, require_scattering
 from scatterdim.certificates.verify import confirmed
 from scatterdim.dimension.api import scatter_dimension
 from scatterdim.errors import one_of
@@ -18,7 +17,7 @@ from scatterdim.spaces import GraphSpace
 from scatterdim.spaces.convert import as_graph
 from scatterdim.structure.elimination import components
 from scatterdim.structure.fan import Fan, check_spider
-from scatterdim.structure.spider_proof import SpiderStep, spider_step
+from scatterdim.structure.spider_proof import SpiderStep, spider_rounds
 
 PATIENCE = 150
 Family = tuple[list[Any], list[str]]  # bodies and terminals, as labels
@@ -105,7 +104,7 @@ def find_spiders(
     steps: list[SpiderStep] = []
     if method != "search":
         limit = None if time_limit is None else time_limit / 3
-        steps = _rounds(
+        steps = spider_rounds(
             space,
             scatter_dimension(
                 space, eps, radius=radius, method="heuristic", time_limit=limit, seed=seed
@@ -130,15 +129,6 @@ def find_spiders(
 
 def _worth(family: Family) -> int:
     return spider_bound(*map(len, family))
-
-
-def _rounds(graph: GraphSpace, scattering: Scattering) -> list[SpiderStep]:
-    steps = []
-    while len(scattering) >= 2 and (step := spider_step(graph, scattering)).scattering:
-        graph, scattering = step.rest, step.scattering
-        require_scattering(graph, scattering)
-        steps.append(step)
-    return steps
 
 
 def _search(graph: GraphSpace, rng: random.Random, budget: Budget) -> Family:

@@ -110,6 +110,19 @@ def test_complements_of_trees_give_twice_the_vertex_cover_number(size, seed):
     assert result.exact or size > 14
 
 
+@given(known_spaces(), st.none() | RADII)
+def test_the_profile_agrees_with_the_definition_around_each_breakpoint(known, radius):
+    result = scatterdim.scatter_profile(known.space, radius=radius)
+    assert result.exact and result.steps[-1].eps_below == 1 and verify(result.certificate())
+    tiny = Fraction(1, 10**9)
+    probes = [
+        Fraction(step.eps_below) + shift for step in result.steps for shift in (-tiny, 0, tiny)
+    ]
+    for eps in [eps for eps in (tiny, *probes) if 0 < eps < 1]:
+        step = next(step for step in result.steps if (1 + eps) ** 2 < step.limit_squared)
+        assert step.length == expected(known, eps, radius)
+
+
 def test_thresholds_are_exact_where_floats_are_not():
     path = nx.Graph([(0, 1, {"weight": 0.1}), (1, 2, {"weight": 0.2}), (2, 3, {"weight": 0.15})])
     assert_certified(scatter_dimension(path, 0.5, radius=0.3), 0)

@@ -1,0 +1,131 @@
+"""Algorithm 1 on the line in rational arithmetic, with its choices given rather than drawn.
+
+Counterexamples to Section 5 are rechecked here, free of floats and of the real implementation.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+Requests = tuple[tuple[tuple[Fraction, Fraction], ...], ...]
+
+
+@dataclass(frozen=True)
+class Line:
+    """Weighted k-median or, without weights, k-center. The oracle takes the first center that fits."""
+
+    points: tuple[Any, ...]
+    centers: tuple[Any, ...]
+    k: int
+    eps: Fraction = Fraction(1, 2)
+    weights: tuple[Any, ...] | None = None
+
+    def norm(self, x: list[Any]) -> Any:
+        return (
+            max(x)
+            if self.weights is None
+            else sum(w * d for w, d in zip(self.weights, x, strict=True))
+        )
+
+    def distances(self, solution: Any) -> list[Any]:
+        return [min(abs(p - x) for x in solution) for p in self.points]
+
+    @cached_property
+    def opt(self) -> Fraction:
+        return Fraction(
+            min(self.norm(self.distances(chosen)) for chosen in combinations(self.centers, self.k))
+        )
+
+    @cached_property
+    def u(self) -> list[Fraction]:
+        def bound(p: Any, d: Any) -> Fraction:
+            return max(d, self.opt / self.norm([int(abs(p - q) <= d) for q in self.points]))
+
+        return [3 * min(bound(p, abs(p - q)) for q in self.points) for p in self.points]
+
+    def seeds(self, *, printed: bool) -> Requests:
+        earlier: list[tuple[Any, Fraction]] = []
+        marked: list[Any] = []
+        for u, p in sorted(zip(self.u, self.points, strict=True), key=lambda pair: pair[0]):
+            if all(abs(p - q) > u + v for q, v in (earlier if printed else marked)):
+                marked.append((p, u))
+            earlier.append((p, u))
+        return (*((seed,) for seed in marked), *[()] * (self.k - len(marked)))
+
+    def fitting(self, requests: Any) -> list[Any]:
+        return [x for x in self.centers if all(abs(x - p) <= r for p, r in requests)]
+
+    def shares(self, solution: Any) -> list[Fraction] | None:
+        """For weighted k-median, each point's probability in line 11; None once the loop has ended."""
+        x = self.distances(solution)
+        if self.weights is None or self.norm(x) <= (1 + self.eps) * self.opt:
+            return None
+        raw = [
+            w * d * (d >= self.eps * u / (1000 * self.k))
+            for w, d, u in zip(self.weights, x, self.u, strict=True)
+        ]
+        return [Fraction(share) / sum(raw) for share in raw]
+
+    def step(
+        self, solution: Any, requests: Requests, point: int, cluster: int
+    ) -> tuple[Any, Requests] | None:
+        """Lines 13 and 14. None if the run fails."""
+        grown = (
+            *requests[cluster],
+            (self.points[point], self.distances(solution)[point] / (1 + self.eps / 3)),
+        )
+        for center in self.fitting(grown)[:1]:
+            return (*solution[:cluster], center, *solution[cluster + 1 :]), (
+                *requests[:cluster],
+                grown,
+                *requests[cluster + 1 :],
+            )
+        return None
+
+    def success_probability(self, solution: Any, requests: Requests) -> Fraction:
+        shares = self.shares(solution)
+        if shares is None:
+            return Fraction(1)
+        moves = (
+            (share, self.step(solution, requests, p, c))
+            for p, share in enumerate(shares)
+            if share
+            for c in range(self.k)
+        )
+        return sum(
+            (share / self.k * self.success_probability(*after) for share, after in moves if after),
+            Fraction(0),
+        )
+
+
+@dataclass(frozen=True)
+class Choices:
+    """An instance, a first solution, and the (point, cluster) drawn in each iteration."""
+
+    line: Line
+    start: tuple[Any, ...]
+    draws: tuple[tuple[int, int], ...] = ()
+
+    def is_legal_start(self, *, printed: bool) -> bool:
+        seeds = self.line.seeds(printed=printed)
+        fits = all(x in self.line.fitting(q) for x, q in zip(self.start, seeds, strict=False))
+        return self.line.opt > 0 and len(seeds) == len(set(self.start)) == self.line.k and fits
+
+    def accepted_radii(self) -> list[list[Fraction]]:
+        """Each cluster's requested radii, up to the first draw that is impossible or fails."""
+        seeds = self.line.seeds(printed=False)
+        state = self.start, seeds
+        for point, cluster in self.draws:
+            shares = self.line.shares(state[0])
+            if (
+                not shares
+                or not shares[point]
+                or (after := self.line.step(*state, point, cluster)) is None
+            ):
+                break
+            state = after
+        return [
+            [r for _, r in now[len(first) :]] for now, first in zip(state[1], seeds, strict=True)
+        ]

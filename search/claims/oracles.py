@@ -1,0 +1,211 @@
+"""The algorithmic scatter dimension: Theorem 1.7, Section 4 and Section 6.4."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+
+from scatterdim import strategies
+from scatterdim.budget import Budget
+from scatterdim.dimension.api import scatter_dimension
+from scatterdim.oracles import Adversarial, AspectRatio, Request, check_answer
+from scatterdim.oracles.game import Game
+from scatterdim.oracles.names import choose_oracle
+from scatterdim.spaces import Space, as_space
+from scatterdim.spaces.convert import as_any_space, as_continuous
+from search.claims.declaration import Claim, Inequalities, Statement, Unchecked
+
+
+@dataclass(frozen=True)
+class Played:
+    """A game in which the point player chooses at random among these radii."""
+
+    space: Space
+    eps: Fraction
+    oracle: str
+    radii: tuple[Fraction, ...]
+    seed: int
+
+    @cached_property
+    def counts(self) -> Counter[Any]:
+        space = as_any_space(self.space, "power" in self.oracle)
+        game = Game(space, self.eps, choose_oracle(self.oracle, space), Budget(silent=True))
+        return Counter(
+            triple.radius
+            for triple in game.play([], list(self.radii), np.random.default_rng(self.seed))
+        )
+
+    @property
+    def most(self) -> int:
+        return max(self.counts.values(), default=0)
+
+
+@st.composite
+def _games(draw: Any, oracle: str, close: bool = False) -> Played:
+    spaces = (
+        strategies.point_sets(3, min_points=6, side=9)
+        if "power" in oracle
+        else strategies.metrics(min_points=5)
+    )
+    eps, first = draw(strategies.epsilons()), Fraction(draw(st.integers(1, 7)))
+    radii = (
+        (first * (1 + eps / 100), first)
+        if close
+        else (first, first / draw(st.sampled_from([1, 2, 64])))
+    )
+    return Played(as_space(draw(spaces)), eps, oracle, radii, draw(st.integers(0, 99)))
+
+
+def _per_radius(text: str, oracle: str, bound: Any) -> Statement:
+    return Statement(
+        text,
+        _games(oracle),
+        lambda case: case.most <= bound(case),
+        lambda case: case.most >= 2,
+        false_variant=lambda case: case.most <= 2,
+    )
+
+
+def _power_bound(case: Played) -> int:
+    return math.ceil(1 / case.eps**2) + 1
+
+
+_WRAPPED = _per_radius(
+    "Algorithm 2 loses only a factor O(log 1/ε) on an oracle that is bounded for radii in [ε/12, 1]. Explicitly, "
+    "around the power center: at most (⌈1/ε²⌉+1)(⌈log₂(12/ε)⌉+1) triples share a radius.",
+    "aspect:power",
+    lambda case: _power_bound(case) * (math.ceil(math.log2(12 / case.eps)) + 1),
+)
+
+
+@st.composite
+def _two_requests(draw: Any) -> tuple[Any, ...]:
+    """(space, η, p, r, p′, r′) with r ≤ ηr′/3, and a vertex that satisfies both."""
+    graph, eta = (
+        draw(strategies.planar_graphs(min_vertices=4, max_weight=40)),
+        draw(strategies.epsilons()),
+    )
+    space, (o, p, other) = as_space(graph), draw(st.tuples(*[st.sampled_from(list(graph))] * 3))
+    radius = max(space.key(o, p), draw(st.integers(1, 4)))
+    return space, eta, p, radius, other, max(space.key(o, other), 3 * radius / eta)
+
+
+def _implies(case: Any, share: int = 1) -> bool:
+    space, eta, p, radius, other, large = case
+    near_p, near_other = space.keys([p, other], space.points).tolist()
+    return all(
+        b <= (1 + share * eta) * large
+        for a, b in zip(near_p, near_other, strict=True)
+        if a <= (1 + eta) * radius
+    )
+
+
+_RADII = st.builds(
+    lambda digit, power: digit * Fraction(10) ** power, st.integers(1, 9), st.integers(-2, 2)
+)
+REQUESTS = st.tuples(
+    strategies.point_sets(min_points=3, max_points=3),
+    st.lists(_RADII, min_size=2, max_size=3),
+    strategies.epsilons(),
+)
+
+
+def wrapper_is_correct(case: Any, share: Fraction = Fraction(1)) -> bool:
+    points, radii, eta = case
+    space, requests = (
+        as_continuous(points),
+        [Request(str(i), radius) for i, radius in enumerate(radii)],
+    )
+    return check_answer(
+        space, requests, eta * share, AspectRatio(Adversarial())(space, requests, eta)
+    ).valid
+
+
+WRAPPER = Statement(
+    "Algorithm 2, with ρ any integer power of two, is a ball-intersection algorithm.",
+    REQUESTS,
+    wrapper_is_correct,
+    false_variant=partial(wrapper_is_correct, share=Fraction(1, 2)),
+)
+
+CLAIMS = [
+    Claim(
+        "1.7",
+        _per_radius(
+            "Continuous Euclidean space has algorithmic scatter dimension O(ε⁻⁴ log 1/ε). Explicitly, and more "
+            "strongly: against the power center, at most ⌈1/ε²⌉+1 triples share a radius.",
+            "power",
+            _power_bound,
+        ),
+    ),
+    Claim(
+        "4.1",
+        Unchecked(
+            "definition", "ε-scatterings, and the ε-scatter dimension as their greatest length."
+        ),
+    ),
+    Claim(
+        "4.2",
+        Unchecked("definition", "Algorithmic scatterings and the algorithmic scatter dimension."),
+    ),
+    Claim(
+        "4.3",
+        _per_radius(
+            "In a finite space, the exact oracle allows no more triples of one radius than the scatter dimension.",
+            "finite",
+            lambda case: scatter_dimension(case.space, case.eps).upper,
+        ),
+        note="The class must be closed under scaling, as Section 3 assumes: the dimension is taken over all radii.",
+    ),
+    Claim(
+        "4.4",
+        Statement(
+            "With radii rounded, few triples have radii in [a, τa]. Explicitly: at most 2λ(ε/2) in [a, (1+ε/100)a].",
+            _games("rounded:finite", close=True),
+            lambda case: (
+                case.counts.total() <= 2 * scatter_dimension(case.space, case.eps / 2).upper
+            ),
+            lambda case: case.counts.total() >= 2,
+            false_variant=lambda case: case.counts.total() <= 2,
+        ),
+    ),
+    Claim(
+        "4.4-chain",
+        Inequalities(
+            "The estimates in the proof of 4.4.",
+            ("1 + e/2 <= (1 + e)/(1 + e/100)", "(1 + e/2)*(1 + e/50) <= 1 + e"),
+        ),
+    ),
+    Claim(
+        "6.12",
+        Unchecked(
+            "cited",
+            "Kumar and Yildirim's algorithm allows O(τ/ε²) triples, for τ the squared ratio of radii.",
+        ),
+    ),
+    Claim(
+        "6.13", _WRAPPED, note="It is proved through 6.16 and 6.17, and shares the check of 6.17."
+    ),
+    Claim("6.14", Unchecked("definition", "One request η-implies another.")),
+    Claim(
+        "6.15",
+        Statement(
+            "If r ≤ ηr′/3 and some center meets both (p,r) and (p′,r′), then p η-implies p′.",
+            _two_requests(),
+            _implies,
+            false_variant=partial(_implies, share=0),
+        ),
+        note="The printed conclusion has p twice; the second is meant to be p′.",
+    ),
+    Claim(
+        "6.15-chain",
+        Inequalities("The estimate in the proof of 6.15.", ("1 + e/3 + (1 + e)*e/3 <= 1 + e",)),
+    ),
+    Claim("6.16", WRAPPER, note="See the remark `rho` for the range of ρ."),
+    Claim("6.17", _WRAPPED),
+]

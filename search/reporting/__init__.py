@@ -1,0 +1,1 @@
+"""What `scatterdim report` writes."""

@@ -1,0 +1,51 @@
+"""One Markdown page with its figures and certificates, held in memory until the whole report is ready."""
+
+import json
+import re
+from collections.abc import Iterable
+
+from scatterdim.certificates.document import Certificate
+from scatterdim.certificates.verify import confirmed
+from scatterdim.plots.render import to_bytes
+from scatterdim.plots.scene import Scene
+
+
+class Markup(str):
+    """Markdown that is not to be escaped."""
+
+
+def escape(text: object) -> str:
+    if isinstance(text, Markup):
+        return text
+    return re.sub(r"([\\`*_\[\]<>|&$#~])", r"\\\1", " ".join(str(text).split()))
+
+
+class Page:
+    def __init__(self, title: str, introduction: str) -> None:
+        self.blocks = [f"# {title}", introduction]
+        self.files: dict[str, str | bytes] = {}
+
+    def add(self, *blocks: str) -> None:
+        self.blocks += blocks
+
+    def table(self, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+        names = list(names)
+        lines = [names, [Markup("---")] * len(names), *rows]
+        self.add("\n".join("| " + " | ".join(map(escape, line)) + " |" for line in lines))
+
+    def picture(self, name: str, scene: Scene) -> str:
+        """Returns the path to link to."""
+        self.files[f"figures/{name}.svg"] = to_bytes(scene, "svg")
+        return f"figures/{name}.svg"
+
+    def figure(self, name: str, scene: Scene) -> None:
+        self.add(f"![{escape(scene.panels[0].title)}]({self.picture(name, scene)})")
+
+    def certificate(self, name: str, certificate: Certificate) -> str:
+        self.files[f"certificates/{name}.json"] = (
+            json.dumps(confirmed(certificate), separators=(",", ":")) + "\n"
+        )
+        return f"certificates/{name}.json"
+
+    def contents(self) -> dict[str, str | bytes]:
+        return self.files | {"README.md": "\n\n".join(self.blocks) + "\n"}

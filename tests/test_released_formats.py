@@ -1,0 +1,99 @@
+"""Files that a release wrote must open in every later one, and nothing in them is trusted."""
+
+import contextlib
+import copy
+import json
+import shutil
+import subprocess
+import sys
+from importlib.metadata import entry_points
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from epas.checker.clustering import PROOFS
+from scatterdim import InputError, verify
+from search import sweep
+
+SAMPLES = Path(__file__).parent / "samples" / "v1"
+CERTIFICATES = {path.stem: json.loads(path.read_text()) for path in sorted(SAMPLES.glob("*.json"))}
+JUNK = st.sampled_from(
+    [
+        None,
+        True,
+        -1,
+        0,
+        1,
+        2,
+        10**30,
+        0.5,
+        float("inf"),
+        "",
+        "0",
+        "1",
+        "-1",
+        "zz",
+        "1e999",
+        [],
+        [[]],
+        [0],
+        ["0"],
+        {},
+        [{}],
+    ]
+)
+
+
+def test_there_is_a_valid_sample_of_each_kind_and_proof():
+    assert all(map(verify, CERTIFICATES.values()))
+    parts = [part for whole in CERTIFICATES.values() for part in [whole, *whole.get("parts", [])]]
+    assert {part["kind"] for part in parts} == set(
+        entry_points(group="scatterdim.certificates").names
+    )
+    assert {part["proof"]["type"] for part in parts if "proof" in part} == set(PROOFS)
+
+
+def test_the_sample_store_opens_whole(tmp_path):
+    result = sweep("trees:7", "1/4", shutil.copy(SAMPLES / "sweep.db", tmp_path))
+    assert (
+        result.resumed == 11
+        and result.histogram == sweep("trees:7", "1/4", tmp_path / "fresh.db").histogram
+    )
+
+
+def test_a_later_version_is_refused():
+    with pytest.raises(InputError, match="version 2"):
+        verify(CERTIFICATES["dimension"] | {"version": 2})
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("name", CERTIFICATES)
+@settings(max_examples=3 * settings().max_examples)
+@given(st.randoms(use_true_random=True), JUNK, st.booleans())
+def test_damage_gives_a_verdict_or_a_clear_error(name, rng, junk, delete):
+    holder = certificate = copy.deepcopy(CERTIFICATES[name])
+    while True:
+        key = rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+        if not (isinstance(holder[key], dict | list) and holder[key] and rng.random() < 0.85):
+            break
+        holder = holder[key]
+    if delete:
+        del holder[key]
+    else:
+        holder[key] = junk
+    with contextlib.suppress(InputError):
+        verdict = verify(certificate)
+        assert verdict.valid == (verdict.reason is None)
+
+
+def test_checking_loads_no_solver():
+    script = (
+        "import sys, scatterdim; assert all(map(scatterdim.verify, sys.argv[1:]));"
+        "print([m for m in sys.modules if m.startswith(('numba', 'ortools', 'scatterdim.dimension', 'epas.certified'))])"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", script, *SAMPLES.glob("*.json")], text=True)
+        == "[]\n"
+    )
