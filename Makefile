@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+SECONDS ?= 60
+
+.PHONY: demo test lint records
 
 demo: $(VENV)/.installed
 	$(BIN)/scatterdim demo
@@ -15,6 +17,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Hunt for SECONDS on each record, keep what is longer, and rewrite reports/.
+records: $(VENV)/.installed
+	$(BIN)/python -m search.records $(SECONDS) $$(date +%s)
+	$(BIN)/scatterdim report
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

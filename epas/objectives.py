@@ -76,7 +76,7 @@ def _per_point(space: Space, source: str, flag: str, read: Any) -> list[Any]:
     """A column of the input, or a file with one value on each line, for the points of P."""
     for name in sorted(space.attributes, key=lambda name: name != source):
         if name.casefold() == source.casefold():
-            return [space.attributes[name][p] for p in space.points]
+            return [space.attributes[name][p] for p in space.points.tolist()]
     if not Path(source).exists():
         columns = f" (there are: {', '.join(space.attributes)})" if space.attributes else ""
         raise InputError(f"{flag} {shorten(source)} is neither a file nor a column{columns}")

@@ -51,7 +51,8 @@ def code(dimension: int, cosine: float, most: int) -> np.ndarray:
     if cosine >= 0.5:
         options.append(_roots(dimension))
     if cosine > 0 and dimension >= 3:
-        left, chosen = np.random.default_rng(0).normal(size=(4000, dimension)), []
+        chosen: list[np.ndarray] = []
+        left = np.random.default_rng(0).normal(size=(4000, dimension))
         left /= np.linalg.norm(left, axis=1, keepdims=True)
         left = left[np.argsort(left[:, 0])]  # sweeping from a pole packs tighter than random order
         while len(left) and len(chosen) < most:

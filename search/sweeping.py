@@ -92,10 +92,8 @@ class SweepResult(Result):
 
 
 def _small(size: int, edges: Any, eps: Fraction, radius: Fraction | None) -> Pairs | None:
-    table, best = (
-        Weighted(size, {ends: 1 for ends in edges if ends[0] != ends[1]}, 1).distances(),
-        [],
-    )
+    table = Weighted(size, {ends: 1 for ends in edges if ends[0] != ends[1]}, 1).distances()
+    best: Pairs = []
     longest = int(np.max(table, initial=0, where=table < UNREACHABLE))
     for r in range(longest + 1) if radius is None else [radius]:
         near, far = (min(math.floor(reach), longest) for reach in (r, (1 + eps) * r))
@@ -221,14 +219,10 @@ def sweep(
                 tally.count(row)
     if tally.error:
         raise tally.error
-    best = tally.best
-    scattering = best and checked_scattering(space_of_line(best.graph), best.pairs, eps, fixed)
+    graph, scattering = None, None
+    if tally.best:
+        graph = tally.best.graph
+        scattering = checked_scattering(space_of_line(graph), tally.best.pairs, eps, fixed)
     stop = "interrupted" if tally.budget.spent else "time_limit" if tally.open else "complete"
-    return SweepResult(
-        dict(sorted((+tally.histogram).items())),
-        tally.open,
-        tally.resumed,
-        best and best.graph,
-        scattering,
-        stop,
-    )  # type: ignore[arg-type]
+    histogram = dict(sorted((+tally.histogram).items()))
+    return SweepResult(histogram, tally.open, tally.resumed, graph, scattering, stop)

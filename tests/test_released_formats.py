@@ -91,7 +91,8 @@ def test_damage_gives_a_verdict_or_a_clear_error(name, rng, junk, delete):
 def test_checking_loads_no_solver():
     script = (
         "import sys, scatterdim; assert all(map(scatterdim.verify, sys.argv[1:]));"
-        "print([m for m in sys.modules if m.startswith(('numba', 'ortools', 'scatterdim.dimension', 'epas.certified'))])"
+        "print([m for m in sys.modules if m.startswith(('numba', 'ortools', 'scatterdim.dim', "
+        "'epas.cert'))])"
     )
     assert (
         subprocess.check_output([sys.executable, "-c", script, *SAMPLES.glob("*.json")], text=True)

@@ -36,7 +36,7 @@ def solve_finite(best: Incumbent) -> tuple[dict[str, Any], str]:
     local.polish(local.current)
     norm, tree = problem.norm, None
     if best.value == 0:
-        proof: dict[str, Any] = {"type": "none"}
+        proof = {"type": "none"}
     elif is_maximum(norm):
         proof, tree = solve_cover(local)
     else:

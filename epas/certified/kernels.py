@@ -251,7 +251,7 @@ def cover_search(
                     score[center] += weights[point] if step == 0 else 1
         if missing == 0:
             return True
-        target, added = uncovered[int(dice[step] * missing)], -1
+        target, added = uncovered[int(dice[step] * missing)], np.int64(-1)
         for entry in range(starts[target], starts[target + 1]):
             center = np.int64(columns[entry])
             rested = moved[center] < step - 2 or added < 0

@@ -50,25 +50,33 @@ class Claim:
                 rows = space.distances(chosen, space.points)
             owner = np.where(rows.min(axis=0) < best, part[rows.argmin(axis=0)], owner)
             best = np.minimum(best, rows.min(axis=0))
-        unserved = np.isinf(best)
-        if unserved.any() and self.norm(unserved) == 0:  # the norm ignores these points
-            best[unserved] = 0
         return best, owner
 
     @cached_property
+    def vector(self) -> np.ndarray:
+        """The distances, with 0 for unserved points if the norm ignores them all."""
+        distances = self.nearest[0]
+        unserved = np.isinf(distances)
+        return (
+            np.where(unserved, 0, distances)
+            if unserved.any() and self.norm(unserved) == 0
+            else distances
+        )
+
+    @cached_property
     def cost(self) -> float:
-        return self.norm.cost(self.nearest[0]) if np.isfinite(self.nearest[0]).all() else math.inf
+        return self.norm.cost(self.vector) if np.isfinite(self.vector).all() else math.inf
 
     @cached_property
     def _errors(self) -> np.ndarray:
         relative, absolute = self.space.float_error
         if self.continuous:
             absolute += ROUNDOFF * float(np.abs(np.array(self.centers, float)).sum(axis=1).max())
-        return 2 * (self.nearest[0] * relative + absolute)
+        return 2 * (self.vector * relative + absolute)
 
     @cached_property
     def cost_below(self) -> Fraction:
-        bound = self.norm.cost(np.maximum(self.nearest[0] - self._errors, 0)) * (1 - SLACK)
+        bound = self.norm.cost(np.maximum(self.vector - self._errors, 0)) * (1 - SLACK)
         return self.rounded_up(bound)
 
     def rounded_up(self, bound: float) -> Fraction:
@@ -80,7 +88,7 @@ class Claim:
     def cost_above(self) -> Fraction:
         """At least the true cost, and equal to it where costs lie on a coarse enough lattice."""
         require(self.cost < math.inf, "the cost is infinite")
-        distances, owner = self.nearest
+        distances, owner = self.vector, self.nearest[1]
         above = distances + self._errors
         if isinstance(self.space, EuclideanSpace) and self.cost == 0:
             for p in np.flatnonzero(distances == 0):

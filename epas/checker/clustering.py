@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from epas.checker import coarse, lagrangian, requests, spatial
 from epas.checker.claim import Claim, read_center
 from epas.checker.rounding import SLACK, real
@@ -46,7 +48,10 @@ class Assessment:
 
 def assess(claim: Claim, proof: Any) -> Assessment:
     upper = claim.cost_above
-    bound = PROOFS[one_of(field(proof, "type"), PROOFS, "the proof's type")](claim, proof)
+    try:
+        bound = PROOFS[one_of(field(proof, "type"), PROOFS, "the proof's type")](claim, proof)
+    except (OverflowError, np.linalg.LinAlgError):
+        bound = math.nan
     require(not math.isnan(bound), "the proof's arithmetic overflows")
     power = claim.norm.power
     lower = claim.rounded_up(min(max(bound, 0.0), 1e295 ** (1 / power)) ** power * (1 - SLACK))

@@ -68,7 +68,9 @@ def check_ranked(claim: Claim, proof: Any) -> float:
         return claim.rival_bound(claim.space.centers[chosen], distances[chosen].min(axis=0))
 
     def next_value(value: float) -> float:
-        return float(values[min(np.searchsorted(values, value, side="right"), len(values) - 1)])
+        return float(
+            values[min(int(np.searchsorted(values, value, side="right")), len(values) - 1)]
+        )
 
     return _walk(claim, proof, lambda _, splits: costs(splits), alone, next_value) * (1 - SLACK)
 
@@ -200,6 +202,7 @@ def _bounds(
         part = table[left[start : start + step]] * factors
         part -= multipliers
         rho[left[start : start + step]] = np.minimum(part, 0, out=part).sum(axis=1)
+    require(not np.isnan(rho).any(), "the proof's arithmetic overflows")
     free, wanted = np.sort(rho[status == FREE]), k - int((status == OPEN).sum())
     if not 0 <= wanted <= len(free):
         return math.inf, rho + math.inf, rho + math.inf

@@ -28,13 +28,16 @@ class Linearised:
     def __init__(self, norm: Norm) -> None:
         self.z, self.outer = 1.0, norm
         if type(norm) is Lp and norm.z is not None:
-            self.z, self.outer = norm.power, Lp(1, weights=norm.weights and norm.weights.exact)
+            self.z, self.outer = (
+                norm.power,
+                Lp(1, weights=norm.weights.exact if norm.weights else None),
+            )
         elif type(norm) is Fair and norm.z is not None and (norm.q is None or norm.q >= norm.z):
             self.z = float(norm.z)
             self.outer = Fair(
                 norm.groups,
                 q=show_exponent(norm.q and norm.q / norm.z),
-                weights=norm.weights and norm.weights.exact,
+                weights=norm.weights.exact if norm.weights else None,
                 average=norm.average,
             )
         # A user's own subgradients are not trusted: differences of values take their place.

@@ -47,6 +47,7 @@ def largest_gain(
         bounds = np.concatenate(
             [_box_gains(points, weights, z, multipliers, part, half, signs) for part in parts]
         )
+        require(not np.isnan(bounds).any(), "the proof's arithmetic overflows")
         work -= len(middles) * size * len(signs)
         settled = max(settled, bounds[bounds <= enough].max(initial=0))
         middles, bounds = middles[bounds > enough], bounds[bounds > enough]

@@ -59,9 +59,8 @@ class Lp(Norm):
         return (scaled / (self(x) or 1)) ** (self.power - 1) * self.scale
 
     def __repr__(self) -> str:
-        name = {1: "k-median", 2: "k-means", None: "k-center"}.get(
-            self.z, f"(k,{show_exponent(self.z)})-clustering"
-        )  # type: ignore[arg-type]
+        z = show_exponent(self.z)
+        name = {"1": "k-median", "2": "k-means", "inf": "k-center"}.get(z, f"(k,{z})-clustering")
         return name if self.weights is None else f"weighted {name}"
 
 

@@ -66,7 +66,7 @@ def _require_center(space: AnySpace, requests: Sequence[Request], eta: Real, cen
         require(np.isfinite(np.asarray(center, float)).all(), "the center is not finite")
     else:
         require(space.index(center) in space.centers, f"{center} is not a center")
-    for missed in np.flatnonzero(~reaches(space, center, requests, eta)):
+    for missed in np.flatnonzero(~reaches(space, center, requests, eta)).tolist():
         point, radius = requests[missed]
         raise Refuted(f"the center is farther than (1+η)·{radius} from {point}")
 
@@ -88,7 +88,7 @@ def satisfied(
     points = [space.index(request.point) for request in requests]
     reach = np.array([float(request.radius) for request in requests])[:, None] * (1 + float(eta))
     inside, close = _filtered(space, space.distances(points, centers), reach)
-    for row in np.flatnonzero(close.any(axis=1)):
+    for row in np.flatnonzero(close.any(axis=1)).tolist():
         key = space.key_at_most(((1 + fraction(eta)) * fraction(requests[row].radius)) ** 2)
         inside[row, close[row]] = (
             space.keys([points[row]], np.asarray(centers)[close[row]])[0] <= key
@@ -105,7 +105,7 @@ def reaches(space: AnySpace, center: Any, requests: Sequence[Request], eta: Real
     reach = np.array([float(request.radius) for request in requests]) * (1 + float(eta))
     distances = np.linalg.norm(finite.coordinates[points] - floats, axis=1)
     inside, close = _filtered(finite, distances, reach, 2 * ROUNDOFF * float(np.abs(floats).sum()))
-    for row in np.flatnonzero(close):
+    for row in np.flatnonzero(close).tolist():
         square = sum(
             (x - fraction(c)) ** 2 for x, c in zip(finite.exact(points[row]), center, strict=True)
         )

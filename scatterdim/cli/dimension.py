@@ -74,7 +74,8 @@ def game(
     oracle: Annotated[
         str | None,
         o.option(
-            "finite, first, power, kumar-yildirim or adversarial; prefix rounded: or aspect: to wrap it.",
+            "finite, first, power, kumar-yildirim or adversarial; prefix rounded: or aspect: to "
+            "wrap it.",
             metavar="NAME",
         ),
     ] = None,

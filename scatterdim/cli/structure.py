@@ -13,11 +13,12 @@ def treewidth(
     *,
     td: Annotated[Path | None, o.output_file("Write the decomposition in PACE's format.")] = None,
     effort: o.Effort,
+    jobs: o.Jobs = 1,
     outputs: o.Outputs,
     reading: o.Reading,
 ) -> None:
     """The treewidth of a graph, with a decomposition."""
-    result = scatterdim.treewidth(reading.load(source), **vars(effort))
+    result = scatterdim.treewidth(reading.load(source), jobs=jobs, **vars(effort))
     if td:
         result.write_td(td)
     present(
@@ -56,11 +57,14 @@ def bounds(
     eps: o.Eps,
     radius: o.Radius = None,
     effort: o.Effort,
+    jobs: o.Jobs = 1,
     outputs: o.Outputs,
     reading: o.Reading,
 ) -> None:
     """The scatter dimension beside each explicit bound that applies."""
     present(
-        scatterdim.explicit_bounds(reading.load(source), eps, radius=radius, **vars(effort)),
+        scatterdim.explicit_bounds(
+            reading.load(source), eps, radius=radius, jobs=jobs, **vars(effort)
+        ),
         outputs,
     )

@@ -123,7 +123,7 @@ def expand(
 
 
 @kernel
-def find_slot(row: np.ndarray, states: np.ndarray, slots: np.ndarray) -> int:
+def find_slot(row: np.ndarray, states: np.ndarray, slots: np.ndarray) -> np.int64:
     """Where the hash table holds this set, or would."""
     words = states.shape[1]
     mixed = ZERO

@@ -14,6 +14,8 @@ from scatterdim.spaces import Space
 from scatterdim.spaces.base import blocks
 from scatterdim.spaces.threshold import fits_densely
 
+MOST_FIRST_SPANS = 2_000
+
 
 @dataclass(frozen=True, order=True)
 class Span:
@@ -55,11 +57,12 @@ class Levels:
         return int(self.listed[np.searchsorted(self.listed, key, side="right")])
 
     def cover(self, stretch: Fraction) -> list[Span]:
-        """The fewest spans within which no key is both near and far, for keys stretched so."""
+        """Spans within which no key is both near and far. If those are too many, the last takes the rest."""
         spans = [Span(0, 0)]
         while spans[-1].high < self.top:
             low = self.above(spans[-1].high)
-            spans.append(Span(low, self.at_most(math.floor(low * stretch))))
+            high = math.floor(low * stretch) if len(spans) < MOST_FIRST_SPANS else self.top
+            spans.append(Span(low, self.at_most(high)))
         return spans
 
     def halves(self, span: Span) -> list[Span]:

@@ -38,7 +38,7 @@ def _search(near: np.ndarray, far: np.ndarray, floor: int, most: int) -> np.ndar
             inseparable[x, y >> 6] |= (~either & ONE if x != y else ZERO) << np.uint64(y & 63)
 
     states, facts = np.empty((most, words), np.uint64), np.empty((most, 3), np.int32)
-    children, total, depth, last = start, np.int64(0), -1, 0
+    children, total, depth, last = start, np.int64(0), -1, np.int64(0)
     while len(children):
         if total + len(children) > most:
             return np.full((1, 2), -1)

@@ -154,6 +154,8 @@ class Solver:
     def _work(self, task: Task, ball_width: float, whole_width: float) -> bool:
         """Tighten the task's bound. True if its span admits a sequence that no one radius does."""
         thresholds, exact = self.thresholds(task.span), task.span.low == task.span.high
+        if thresholds.near_key > thresholds.far_key:
+            return True
         if goes_whole(thresholds, self.settings.rules):
             upper, too_coarse = self._search(
                 Part(thresholds, None, self.space.centers), whole_width, exact

@@ -4,6 +4,7 @@ import csv
 import io
 import logging
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -54,6 +55,9 @@ def looks_numeric(cell: str) -> bool:
 
 def split_rows(text: str) -> tuple[list[Row], str]:
     """The rows that hold anything, with trimmed cells, and the delimiter (" " for any blanks)."""
+    text = re.sub(
+        r"(?m)^```\w*$", "", unicodedata.normalize("NFC", text)
+    )  # é has one spelling; fences go
     declared = re.match(r'\s*"?sep=(.)"?\n', text, re.IGNORECASE)
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]

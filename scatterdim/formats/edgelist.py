@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from fractions import Fraction
 from typing import Any
 
@@ -80,9 +81,19 @@ def read_edge_list(text: str, options: Options) -> GraphSpace:
     if len({frozenset(edge[:2]) for edge in edges}) < len(edges):
         log.info("some edges are listed more than once; the lightest of each is kept")
     labels = list(dict.fromkeys([*(label for edge in edges for label in edge[:2]), *lone]))
+    _warn_of_lookalikes(labels)
     if all(map(is_count, labels)):
         labels.sort(key=int)
     return graph_from_labelled_edges(edges, labels)
+
+
+def _warn_of_lookalikes(labels: list[str]) -> None:
+    first: dict[str, str] = {}
+    for label in labels:
+        folded = re.sub(r"\.0*$", "", unicodedata.normalize("NFKC", label).casefold())
+        if first.setdefault(folded, label) != label:
+            log.warning("%r and %r look alike, but are read as two vertices", first[folded], label)
+            return
 
 
 def _trimmed(cells: list[str]) -> list[str]:

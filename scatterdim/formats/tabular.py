@@ -92,9 +92,33 @@ def read_grid(cells: Sequence[Sequence[Any]], options: Options, kind: str | None
 
 
 def _interpret(table: Table, options: Options, kind: str | None) -> Space:
+    if kind != "points" and not options.columns and (aligned := _aligned_by_labels(table)):
+        return _matrix(aligned, options)
     if kind == "matrix" or (kind is None and not options.columns and _is_matrix(table)):
         return _matrix(table, options)
     return _points(table, options, settled=kind == "points")
+
+
+def _aligned_by_labels(table: Table) -> Table | None:
+    """A matrix whose header repeats one column's labels, with its columns put in the rows' order."""
+    names = {name: i for i, name in enumerate(table.names)}
+    if not table.has_header or not 2 <= len(table.rows) < 2 * len(names):
+        return None
+    for index in [i for i in range(len(table.names)) if i == 0 or not table.is_numeric(i)]:
+        labels = table.column(index)
+        missing = [label for label in labels if names.get(label, index) == index]
+        if len(set(labels)) < len(labels) or 2 * len(missing) >= len(labels):
+            continue
+        order = [index, *(names.get(label, index) for label in labels)]
+        rowless = [name for name, i in names.items() if i not in order and table.is_numeric(i)]
+        if missing or rowless:
+            raise InputError(
+                f"this looks like a distance matrix, but {shorten((missing or rowless)[0])} has "
+                f"no {'column' if missing else 'row'}; if it holds points, pass --format points"
+            )
+        rows = [Row(line, [cells[i] for i in order]) for line, cells in table.rows]
+        return Table([table.names[i] for i in order], True, rows, table.delimiter)
+    return None
 
 
 def _matrix_offset(table: Table) -> int | None:
@@ -119,14 +143,13 @@ def _is_matrix(table: Table) -> bool:
     cells = [row.cells[offset:] for row in table.rows]
     hollow = all(_is_zero(cells[i][i]) for i in range(size))
     mirrored = sum(_same(cells[i][j], cells[j][i]) for i in range(size) for j in range(i))
-    labelled = offset == 1 and table.has_header and table.names[1:] == table.column(0)
     symmetric = mirrored == size * (size - 1) // 2
     unexplained = (
         offset == 1
         and table.is_numeric(0)
         and not (table.is_row_number(0) or table.is_named_as_label(0))
     )
-    if labelled or (hollow and symmetric and size > 2 and not unexplained):
+    if hollow and symmetric and size > 2 and not unexplained:
         return True
     if hollow and symmetric:
         cause = "may be points or a distance matrix"
@@ -179,9 +202,6 @@ def _matrix(table: Table, options: Options) -> MatrixSpace:
     limits.check_count(len(table.rows), limits.MATRIX_SIDE, "matrix rows")
     names = table.names[offset:]
     labels = table.column(0) if offset else names if table.has_header else None
-    order = range(len(names))
-    if offset and table.has_header and labels is not None and sorted(labels) == sorted(names):
-        order = [names.index(label) for label in labels]  # type: ignore[assignment]
     everything = ((line, cell) for line, cells in table.rows for cell in cells[offset:])
     numbers = Numbers(everything, options.decimal, table.delimiter)
     known: dict[str, Any] = {}
@@ -194,9 +214,7 @@ def _matrix(table: Table, options: Options) -> MatrixSpace:
                     if is_infinity(cell)
                     else non_negative(numbers.read(cell, line, name), where)
                 )
-    return MatrixSpace(
-        [[known[row.cells[offset + j]] for j in order] for row in table.rows], labels
-    )
+    return MatrixSpace([[known[cell] for cell in row.cells[offset:]] for row in table.rows], labels)
 
 
 def _points(table: Table, options: Options, *, settled: bool) -> EuclideanSpace:

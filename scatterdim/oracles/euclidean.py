@@ -102,7 +102,7 @@ def _solve(space: ContinuousSpace, requests: Sequence[Request], eta: Real, steps
     smallest = int(radii.argmin())
     unit = radii[smallest]
     taken = np.flatnonzero(radii <= unit * max(WIDEST_RATIO, 4 / float(eta)))
-    vertices = [finite.index(requests[i].point) for i in taken]
+    vertices = [finite.index(requests[i].point) for i in taken.tolist()]
     origin = finite.index(requests[smallest].point)
     # Where floats are coarse beside the smallest ball, take differences and the center exactly.
     coarse = (

@@ -1,5 +1,7 @@
 """Oracles by name, as the command line gives them."""
 
+from collections.abc import Callable
+
 from scatterdim.certificates.requests import AnySpace
 from scatterdim.errors import one_of
 from scatterdim.oracles.euclidean import Adversarial, KumarYildirim, PowerCenter
@@ -15,7 +17,7 @@ ORACLES: dict[str, Oracle] = {
     "kumar-yildirim": KumarYildirim(),
     "adversarial": Adversarial(),
 }
-WRAPPERS = {"rounded": Rounded, "aspect": AspectRatio}
+WRAPPERS: dict[str, Callable[[Oracle], Oracle]] = {"rounded": Rounded, "aspect": AspectRatio}
 
 
 def choose_oracle(oracle: Oracle | str | None, space: AnySpace) -> Oracle:

@@ -91,7 +91,7 @@ def _draw(panel: Panel, axes: Any) -> None:
     else:
         axes.set_aspect("equal")
         axes.set_axis_off()
-    if any(mark.legend for mark in (*panel.lines, *panel.dots)):
+    if any(lines.legend for lines in panel.lines) or any(dots.legend for dots in panel.dots):
         below = (0.5, -0.12 if panel.axes else 0)
         legend = axes.legend(
             loc="upper center", bbox_to_anchor=below, ncols=3, frameon=False, fontsize=8

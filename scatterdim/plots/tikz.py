@@ -103,7 +103,7 @@ def _panel(panel: Panel) -> Iterator[str]:
         yield rf"\node at ({width / 2:.3f},-.6) {{{escape(across.name)}}};"
         yield rf"\node[rotate=90] at (-.8,{height / 2:.3f}) {{{escape(up.name)}}};"
     for i, (mark, name) in enumerate(legend):
-        place = (
+        spot = (
             f"({0.3 + SIDE / 2 * (i % 2):.2f},{-(1.0 if panel.axes else 0.3) - 0.3 * (i // 2):.2f})"
         )
-        yield mark.replace("@", place) + rf" \node[right=5pt] at {place} {{{escape(name)}}};"
+        yield mark.replace("@", spot) + rf" \node[right=5pt] at {spot} {{{escape(name)}}};"

@@ -73,7 +73,7 @@ class EuclideanSpace(Space):
         return cdist(*(self.coordinates[np.asarray(part, int)] for part in (sources, targets)))
 
     @cached_property
-    def float_error(self) -> tuple[float, float]:  # type: ignore[override]
+    def float_error(self) -> tuple[float, float]:
         size = float(np.abs(self.coordinates).max()) * math.sqrt(self.dimension)
         # The last term covers squares that underflow.
         return (self.dimension + 4) * ROUNDOFF, 2 * ROUNDOFF * size + 1e-150

@@ -56,7 +56,7 @@ class GraphSpace(Space):
 
     @cached_property
     def _all_pairs(self) -> np.ndarray:
-        keys = np.full((len(self), len(self)), self.infinite, key_dtype(self.infinite))
+        keys: np.ndarray = np.full((len(self), len(self)), self.infinite, key_dtype(self.infinite))
         np.fill_diagonal(keys, 0)
         for u, v, length in self.edges:
             keys[u, v] = keys[v, u] = length
@@ -67,7 +67,9 @@ class GraphSpace(Space):
     def _compute_rows(self, sources: list[int]) -> np.ndarray:
         if sources and self.infinite < 2**52:  # floats add such integers exactly
             return np.minimum(self._dijkstra(sources, 1), self.infinite).astype(np.int64)
-        rows = np.full((len(sources), len(self)), self.infinite, key_dtype(self.infinite))
+        rows: np.ndarray = np.full(
+            (len(sources), len(self)), self.infinite, key_dtype(self.infinite)
+        )
         for row, source in zip(rows, sources, strict=True):
             for vertex, key in self.reach(source, self.infinite).items():
                 row[vertex] = key

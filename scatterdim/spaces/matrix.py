@@ -47,7 +47,9 @@ class MatrixSpace(Space):
         self.infinite = 2 * max(numerators, default=0) + 1
         keys = dict(zip(finite, numerators, strict=True))
         entries = [[keys.get(cell, self.infinite) for cell in row] for row in rows]
-        self._keys = np.array(entries, key_dtype(self.infinite)).reshape(len(self), len(self))
+        self._keys: np.ndarray = np.array(entries, key_dtype(self.infinite)).reshape(
+            len(self), len(self)
+        )
 
     def _check_shape(self) -> None:
         for i in np.flatnonzero(self._keys.diagonal() != 0):

@@ -97,6 +97,7 @@ def explicit_bounds(
     radius: Number | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
     seed: int = 0,
+    jobs: int = 1,
 ) -> BoundsResult:
     """Each bound is computed from the upper end of its parameter's interval, which is the safe one."""
     space, budget = as_space(space), Budget(time_limit)
@@ -104,7 +105,9 @@ def explicit_bounds(
     def share(part: float) -> float | None:
         return None if time_limit is None else budget.remaining * part
 
-    dimension = scatter_dimension(space, eps, radius=radius, time_limit=share(0.4), seed=seed)
+    dimension = scatter_dimension(
+        space, eps, radius=radius, time_limit=share(0.4), seed=seed, jobs=jobs
+    )
     eps, found, skipped = dimension.eps, [], []
     evidence: list[Callable[[], Certificate]] = []
 
@@ -113,7 +116,7 @@ def explicit_bounds(
         evidence.extend([result.certificate] if result else [])
 
     if isinstance(space, GraphSpace):
-        width = treewidth(space, time_limit=share(0.3), seed=seed)
+        width = treewidth(space, time_limit=share(0.3), seed=seed, jobs=jobs)
         if nx.is_forest(space.to_networkx()):
             add("tree", formulas.tree_bound(eps), "⌈2/ε⌉ + 1")
         add(

@@ -52,7 +52,8 @@ def greedy_bags(
     graph: Adjacency, rng: random.Random, budget: Budget, degree_share: float = 0.0
 ) -> Bags:
     """Eliminate by least fill, blended with degree. When time is out, the rest is one bag."""
-    graph, bags = copied(graph), []
+    graph = copied(graph)
+    bags: Bags = []
 
     def score(v: int) -> float:
         around = graph[v]
@@ -86,7 +87,8 @@ def clique_tree(bags: Bags) -> tuple[Bags, list[tuple[int, int]]]:
         for v in bag:
             holders.setdefault(v, []).append(position)
     earlier: dict[int, list[int]] = {v: [] for v in holders}
-    queue, home = sorted((0, v) for v in holders), {}
+    queue = sorted((0, v) for v in holders)
+    home: dict[int, int] = {}
     cliques: Bags = []
     edges, previous = [], -1
     while queue:
@@ -111,7 +113,8 @@ def dense_minor(graph: Adjacency, rng: random.Random) -> tuple[int, Bags]:
 
     Returns the highest least degree met, and the branch sets at that moment.
     """
-    graph, merges = copied(graph), []
+    graph = copied(graph)
+    merges: list[tuple[int, int | None]] = []
     branches = {v: {v} for v in graph}
     queue, best, moment = sorted((len(graph[v]), rng.random(), v) for v in graph), -1, 0
     while queue:

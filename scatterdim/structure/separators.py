@@ -44,10 +44,8 @@ def _completes(graph: Adjacency, separator: set[int], side: set[int]) -> bool:
     touches = {v: set(graph[v]) for v in separator}
     while missing:
         load = {v: sum(v in pair for pair in missing) for v in separator}
-        a, b = sorted(
-            min(missing, key=lambda pair: len(touches[pair[0]] & touches[pair[1]] & free)),
-            key=lambda v: -load[v],
-        )
+        hardest = min(missing, key=lambda pair: len(touches[pair[0]] & touches[pair[1]] & free))
+        a, b = sorted(hardest, key=lambda v: -load[v])
         came_from: dict[int, int | None] = dict.fromkeys(touches[a] & free)
         queue = sorted(came_from, key=lambda v: -len(graph[v] & separator))
         for vertex in queue:

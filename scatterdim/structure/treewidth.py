@@ -2,6 +2,7 @@
 
 import heapq
 import random
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -75,12 +76,21 @@ class _Piece:
         self.decision: Decision | None = None
         self.turn, self._window = FIRST_TURN, 30.0
 
-    def decide(self, lower: int) -> bool | None:
+    def take_turn(self, lower: int, helper: Executor | None) -> bool:
+        """Work on both ends, side by side if there is a helper. True if the width must exceed `lower`."""
         if self.decision is None or self.decision.k != lower:
             self.decision = Decision(self.graph, lower)
-        if self.decision.run(self.turn, self.budget):
+        running = helper and helper.submit(self.decision.run, self.turn, self.budget)
+        self.improve(lower)
+        if running:
+            running.result()
+        elif width(self.bags) > lower:
+            self.decision.run(self.turn, self.budget)
+        if self.decision.answer:
             self.bags = self.decision.bags
-        return self.decision.answer
+        elif self.decision.answer is None:
+            self.turn = min(LONGEST_TURN, int(self.turn * 1.3))
+        return self.decision.answer is False
 
     def improve(self, lower: int) -> None:
         work = 0
@@ -130,10 +140,11 @@ class _Piece:
 
 
 def treewidth(
-    graph: Any, *, time_limit: float | None = DEFAULT_SECONDS, seed: int = 0
+    graph: Any, *, time_limit: float | None = DEFAULT_SECONDS, seed: int = 0, jobs: int = 1
 ) -> TreewidthResult:
-    """The least width of a tree decomposition, or an interval at the time limit."""
+    """The least width of a tree decomposition, or an interval at the time limit. It can use two cores."""
     space, rng = as_graph(graph, "treewidth"), random.Random(whole(seed, "seed"))
+    jobs = whole(jobs, "jobs", 1)
     _load_kernels()
     budget, adjacency = (
         Budget(time_limit),
@@ -145,17 +156,13 @@ def treewidth(
     )
     graphs, removed, lower = pieces(adjacency, certified, rng, budget.part(0.2))
     parts = [_Piece(part, rng, budget) for part in graphs]
-    while (widest := max(parts, key=lambda part: width(part.bags), default=None)) and width(
-        widest.bags
-    ) > lower:
-        if budget.spent:
-            break
-        widest.improve(lower)
-        if width(widest.bags) > lower and widest.decide(lower) is False:
-            lower += 1
-        else:
-            widest.turn = min(LONGEST_TURN, int(widest.turn * 1.3))
-        budget.progress("treewidth between %d and %d", lower, width(widest.bags))
+    with ThreadPoolExecutor(1) as helper:
+        while parts and not budget.spent:
+            widest = max(parts, key=lambda part: width(part.bags))
+            if width(widest.bags) <= lower:
+                break
+            lower += widest.take_turn(lower, helper if jobs > 1 else None)
+            budget.progress("treewidth between %d and %d", lower, width(widest.bags))
     decomposition = decomposition_of(space, removed + [bag for part in parts for bag in part.bags])
     stop = "complete" if lower == decomposition.width else budget.reason
     return TreewidthResult(lower, decomposition.width, certified, decomposition, stop, space, minor)

@@ -141,7 +141,8 @@ CLAIMS = [
     Claim(
         "1.1",
         _scheme(
-            "Every monotone norm has an EPAS in doubling, continuous Euclidean, bounded-treewidth and planar metrics.",
+            "Every monotone norm has an EPAS in doubling, continuous Euclidean, bounded-treewidth "
+            "and planar metrics.",
             instances(SPACES | strategies.trees(min_vertices=5, max_vertices=9), epsilons=HALF),
         ),
         note="Running times are asymptotic and are not checked; 5.2 and 5.3 check their explicit parts.",
@@ -173,7 +174,8 @@ CLAIMS = [
     Claim(
         "5.2",
         Statement(
-            "A run is short. Explicitly, with the exact oracle: at most 1 + k·λ(ε/5)·⌈ln(23000k/ε²)/ln(1+ε/10)⌉ iterations.",
+            "A run is short. Explicitly, with the exact oracle: at most 1 + "
+            "k·λ(ε/5)·⌈ln(23000k/ε²)/ln(1+ε/10)⌉ iterations.",
             RUNS,
             lambda case: len(case.run.steps) <= case.most_iterations,
             lambda case: case.run.steps,
@@ -183,7 +185,8 @@ CLAIMS = [
     Claim(
         "5.3",
         Statement(
-            "A run succeeds often enough. Explicitly: with probability at least (ε/40k)^T, for T the bound of 5.2. "
+            "A run succeeds often enough. Explicitly: with probability at least (ε/40k)^T, for T "
+            "the bound of 5.2. "
             "The probability is summed exactly over all draws.",
             _median_runs(),
             _likely_enough,
@@ -203,7 +206,8 @@ CLAIMS = [
     Claim(
         "5.5",
         Statement(
-            "If a point is marked when its ball misses those of all earlier points, then δ(p,X) ≤ 4u(p) throughout.",
+            "If a point is marked when its ball misses those of all earlier points, then δ(p,X) ≤ "
+            "4u(p) throughout.",
             _chains(),
             lambda case: all(
                 d <= 4 * u
@@ -213,18 +217,21 @@ CLAIMS = [
             counterexample=Choices(Line((0, 2, 8, 10), (-4, -3, 1, 5, 9), 2), (-3, -4)),
         ),
         Statement(
-            "Compare with the earlier marked points only. Then at most k are marked, and δ(p,X) ≤ (3+ε/10)u(p).",
+            "Compare with the earlier marked points only. Then at most k are marked, and δ(p,X) ≤ "
+            "(3+ε/10)u(p).",
             RUNS,
             _stays_close,
             lambda case: case.run.steps,
             false_variant=partial(_stays_close, factor=0.5),
         ),
-        "For k-center with k = 2, OPT = 1 and u ≡ 3. Only 0 is marked, so X = {−3, −4} is allowed, and δ(10, X) = 13.",
+        "For k-center with k = 2, OPT = 1 and u ≡ 3. Only 0 is marked, so X = {−3, −4} is "
+        "allowed, and δ(10, X) = 13.",
     ),
     Claim(
         "5.6",
         Statement(
-            "A cluster never accepts two requests whose radii differ by a factor of 10⁴k/ε² or more.",
+            "A cluster never accepts two requests whose radii differ by a factor of 10⁴k/ε² or "
+            "more.",
             _median_runs(),
             lambda case: _within_ratio(case.accepted_radii(), case.line.k, case.line.eps, 10**4),
             lambda case: case.is_legal_start(printed=False) and any(case.accepted_radii()),
@@ -237,7 +244,8 @@ CLAIMS = [
             lambda case: any(len(own) > 1 for own in _radii(case)),
             false_variant=lambda case: _within_ratio(_radii(case), case.k, case.eps, 0.005),
         ),
-        "The second cluster accepts (60, 54) and then (6, 9/14000). The proof takes r ≥ εu(p)/200k, while line 10 "
+        "The second cluster accepts (60, 54) and then (6, 9/14000). The proof takes r ≥ "
+        "εu(p)/200k, while line 10 "
         "gives only r ≥ εu(p)/(1000k(1+ε/3)).",
     ),
     Claim(
@@ -262,7 +270,8 @@ CLAIMS = [
     Claim(
         "5.10",
         Statement(
-            "The sampled point is an ε/3-witness with probability Ω(ε). Explicitly: at least ε/40, summed from the distribution.",
+            "The sampled point is an ε/3-witness with probability Ω(ε). Explicitly: at least "
+            "ε/40, summed from the distribution.",
             RUNS,
             _witnesses_are_likely,
             lambda case: case.run.steps or not case.run.succeeded,

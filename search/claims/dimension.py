@@ -83,7 +83,8 @@ def _carries(case: Scattered, eps: Fraction | None = None) -> bool:
 
 
 _EMBEDDING = Statement(
-    "If graphs embed into treewidth t with additive error ε/10 of their diameter, their dimension is at most "
+    "If graphs embed into treewidth t with additive error ε/10 of their diameter, their dimension "
+    "is at most "
     "λ_t(ε/3). Explicitly, for t = 1: at most ⌈6/ε⌉+1.",
     st.builds(_crown, st.integers(3, 16), st.integers(1, 400)),
     lambda case: formulas.tree_bound(case.eps / 3).admits(case.length),
@@ -91,7 +92,8 @@ _EMBEDDING = Statement(
     counterexample=_crown(14, 280),
 )
 _LOCAL_EMBEDDING = Statement(
-    "In a class closed under connected induced subgraphs, embed the ball of radius 2 around p₁. All pairs but the "
+    "In a class closed under connected induced subgraphs, embed the ball of radius 2 around p₁. "
+    "All pairs but the "
     "first and last are then an ε/3-scattering in the host, so ℓ ≤ λ_t(ε/3) + 2.",
     longest_in(PLANAR),
     _carries,
@@ -99,11 +101,13 @@ _LOCAL_EMBEDDING = Statement(
     false_variant=partial(_carries, eps=Fraction(9, 10)),
 )
 _TAIL = (
-    "The proof takes the diameter to be 2. A long pendant edge makes the allowed error large, so that a star "
+    "The proof takes the diameter to be 2. A long pendant edge makes the allowed error large, so "
+    "that a star "
     "embeds K₁₄,₁₄ minus a perfect matching, which scatters 14 > 13 pairs. The family is unbounded."
 )
 _PLANAR_BOUND = length_bound(
-    "Planar graphs have dimension exp(exp(poly(1/ε))). Explicitly: at most the bound of 1.4 at ε/3, plus 2, for the "
+    "Planar graphs have dimension exp(exp(poly(1/ε))). Explicitly: at most the bound of 1.4 at "
+    "ε/3, plus 2, for the "
     "width of our embedding of the ball around p₁.",
     PLANAR,
     lambda case: formulas.treewidth_bound(
@@ -117,7 +121,8 @@ CLAIMS = [
     Claim(
         "1.3",
         length_bound(
-            "Doubling dimension d gives dimension (1/ε)^O(d). Explicitly: at most 1 + K^⌈log₂(2/ε)⌉, for K = 2^d.",
+            "Doubling dimension d gives dimension (1/ε)^O(d). Explicitly: at most 1 + "
+            "K^⌈log₂(2/ε)⌉, for K = 2^d.",
             METRICS | strategies.point_sets(min_points=4, max_points=8),
             lambda case: formulas.doubling_bound(doubling_constant(case.space).upper, case.eps),
         ),
@@ -126,7 +131,8 @@ CLAIMS = [
     Claim(
         "1.4",
         length_bound(
-            "Treewidth k gives dimension exp((1/ε)^O(k)). Explicitly: at most L_{k+1}, where h = ⌈3/ε⌉−1, "
+            "Treewidth k gives dimension exp((1/ε)^O(k)). Explicitly: at most L_{k+1}, where h = "
+            "⌈3/ε⌉−1, "
             "L₀ = k(k+1) and L_{j+1} = 1 + Σ_{i≤h} (hL_j)^i.",
             strategies.partial_k_trees(3, min_vertices=5),
             lambda case: formulas.treewidth_bound(treewidth(case.space).upper, case.eps),
@@ -148,7 +154,8 @@ CLAIMS = [
     Claim(
         "6.1",
         Statement(
-            "The centers x₂, …, x_ℓ of a scattering are more than ε apart, and lie in one unit ball.",
+            "The centers x₂, …, x_ℓ of a scattering are more than ε apart, and lie in one unit "
+            "ball.",
             longest_in(METRICS),
             _centers_pack,
             lambda case: case.length >= 3,
@@ -170,7 +177,8 @@ CLAIMS = [
             lambda case: case.length >= 2,
             false_variant=lambda case: case.length <= _packing(case).upper,
         ),
-        "Two points at distance 1 are a packing, and have dimension 0. Theorem 1.3 uses the right direction.",
+        "Two points at distance 1 are a packing, and have dimension 0. Theorem 1.3 uses the right "
+        "direction.",
     ),
     Claim("6.9", _EMBEDDING, _LOCAL_EMBEDDING, _TAIL),
     Claim(
@@ -184,7 +192,8 @@ CLAIMS = [
         "6.10",
         Unchecked(
             "cited",
-            "Planar graphs embed into treewidth poly(1/η) with additive error ηD (Fox-Epstein, Klein, Schild).",
+            "Planar graphs embed into treewidth poly(1/η) with additive error ηD (Fox-Epstein, "
+            "Klein, Schild).",
         ),
     ),
     Claim("6.11", _PLANAR_BOUND, note="This is 1.6 again, and shares its check."),

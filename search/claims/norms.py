@@ -26,20 +26,20 @@ NORM_AND_TWO = st.tuples(st.sampled_from(list(NORMS)), VECTORS, VECTORS)
 
 
 def _convex(case: Any, sign: int = 1) -> bool:
-    f, x, y = NORMS[case[0]](5), *case[1:]
+    f, x, y = NORMS[case[0]](5), case[1], case[2]
     return all(
         sign * (t * f(x) + (1 - t) * f(y) - f(t * x + (1 - t) * y)) >= -ROOM for t in (0.25, 0.5)
     )
 
 
 def _supports(case: Any, factor: float = 1) -> bool:
-    f, x, y = NORMS[case[0]](5), *case[1:]
+    f, x, y = NORMS[case[0]](5), case[1], case[2]
     g = f.subgradient(x)
-    return (g >= 0).all() and abs(g @ x - f(x)) <= ROOM and factor * (g @ y) <= f(y) + ROOM
+    return min(g) >= 0 and abs(g @ x - f(x)) <= ROOM and factor * (g @ y) <= f(y) + ROOM
 
 
 def _is_maximum(case: Any, own: bool = True) -> bool:
-    f, x, y = NORMS[case[0]](5), *case[1:]
+    f, x, y = NORMS[case[0]](5), case[1], case[2]
     return abs(max(f.subgradient(z) @ x for z in [y, x + y, *[x] * own]) - f(x)) <= ROOM
 
 
@@ -54,7 +54,8 @@ CLAIMS = [
     Claim(
         "3.3",
         Statement(
-            "A monotone norm has a subgradient g ≥ 0 at x, with g·x = f(x) and g·y ≤ f(y) for all y.",
+            "A monotone norm has a subgradient g ≥ 0 at x, with g·x = f(x) and g·y ≤ f(y) for all "
+            "y.",
             NORM_AND_TWO,
             _supports,
             false_variant=partial(_supports, factor=1.1),

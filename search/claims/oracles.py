@@ -76,7 +76,8 @@ def _power_bound(case: Played) -> int:
 
 
 _WRAPPED = _per_radius(
-    "Algorithm 2 loses only a factor O(log 1/ε) on an oracle that is bounded for radii in [ε/12, 1]. Explicitly, "
+    "Algorithm 2 loses only a factor O(log 1/ε) on an oracle that is bounded for radii in [ε/12, "
+    "1]. Explicitly, "
     "around the power center: at most (⌈1/ε²⌉+1)(⌈log₂(12/ε)⌉+1) triples share a radius.",
     "aspect:power",
     lambda case: _power_bound(case) * (math.ceil(math.log2(12 / case.eps)) + 1),
@@ -137,7 +138,8 @@ CLAIMS = [
     Claim(
         "1.7",
         _per_radius(
-            "Continuous Euclidean space has algorithmic scatter dimension O(ε⁻⁴ log 1/ε). Explicitly, and more "
+            "Continuous Euclidean space has algorithmic scatter dimension O(ε⁻⁴ log 1/ε). "
+            "Explicitly, and more "
             "strongly: against the power center, at most ⌈1/ε²⌉+1 triples share a radius.",
             "power",
             _power_bound,
@@ -156,7 +158,8 @@ CLAIMS = [
     Claim(
         "4.3",
         _per_radius(
-            "In a finite space, the exact oracle allows no more triples of one radius than the scatter dimension.",
+            "In a finite space, the exact oracle allows no more triples of one radius than the "
+            "scatter dimension.",
             "finite",
             lambda case: scatter_dimension(case.space, case.eps).upper,
         ),
@@ -165,7 +168,8 @@ CLAIMS = [
     Claim(
         "4.4",
         Statement(
-            "With radii rounded, few triples have radii in [a, τa]. Explicitly: at most 2λ(ε/2) in [a, (1+ε/100)a].",
+            "With radii rounded, few triples have radii in [a, τa]. Explicitly: at most 2λ(ε/2) "
+            "in [a, (1+ε/100)a].",
             _games("rounded:finite", close=True),
             lambda case: (
                 case.counts.total() <= 2 * scatter_dimension(case.space, case.eps / 2).upper
@@ -185,7 +189,8 @@ CLAIMS = [
         "6.12",
         Unchecked(
             "cited",
-            "Kumar and Yildirim's algorithm allows O(τ/ε²) triples, for τ the squared ratio of radii.",
+            "Kumar and Yildirim's algorithm allows O(τ/ε²) triples, for τ the squared ratio of "
+            "radii.",
         ),
     ),
     Claim(

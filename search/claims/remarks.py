@@ -60,7 +60,7 @@ def _legal_run(order: list[int], eps: Fraction = Fraction(1, 2)) -> bool:
 
 
 def _triangle(case: Any, rising: bool = False) -> bool:
-    v, x, y = np.sort(case[0])[:: 1 if rising else -1], *case[1:]
+    v, x, y = np.sort(case[0])[:: 1 if rising else -1], case[1], case[2]
     return v @ np.sort(x + y)[::-1] <= v @ np.sort(x)[::-1] + v @ np.sort(y)[::-1]
 
 
@@ -115,7 +115,8 @@ CLAIMS = [
     Claim(
         "doubling-of-n",
         Statement(
-            "Section 1.2: in high dimension the doubling dimension can be Ω(n). Explicitly: above log₂ n for n unit vectors.",
+            "Section 1.2: in high dimension the doubling dimension can be Ω(n). Explicitly: above "
+            "log₂ n for n unit vectors.",
             st.integers(2, 30),
             lambda size: doubling_constant(np.eye(size)).upper > size,
             counterexample=8,
@@ -203,7 +204,8 @@ CLAIMS = [
     Claim(
         "seeds",
         Statement(
-            "Proof of 5.2: each cluster's requests form an algorithmic ε/5-scattering, if Definition 4.2 lets a marked "
+            "Proof of 5.2: each cluster's requests form an algorithmic ε/5-scattering, if "
+            "Definition 4.2 lets a marked "
             "point's request stand before the first triple.",
             RUNS,
             lambda case: all(map(case.run.check_scattering, range(case.k))),
@@ -214,7 +216,8 @@ CLAIMS = [
     Claim(
         "low-guess",
         Statement(
-            "Algorithm 1 marks more than k points only if its guess is below OPT; such a run fails.",
+            "Algorithm 1 marks more than k points only if its guess is below OPT; such a run "
+            "fails.",
             instances(),
             lambda case: len(case.run.marked) <= case.k,
             _marks_too_many,
@@ -225,7 +228,8 @@ CLAIMS = [
     Claim(
         "any-oracle",
         Statement(
-            "Not every correct oracle ends the game early: x_i = (3/5)e_i, p_i = −e_i and r = 1 is a legal run of length d at ε = 1/2.",
+            "Not every correct oracle ends the game early: x_i = (3/5)e_i, p_i = −e_i and r = 1 "
+            "is a legal run of length d at ε = 1/2.",
             st.integers(2, 12).flatmap(lambda size: st.permutations(range(size))),
             _legal_run,
             false_variant=partial(_legal_run, eps=Fraction(3, 5)),
@@ -243,7 +247,8 @@ CLAIMS = [
     Claim(
         "mean-width",
         length_bound(
-            "Ours: in ℝ^d the dimension is below 2 + 1/E[((1+ε)v₁−1)₊], for v uniform on the sphere.",
+            "Ours: in ℝ^d the dimension is below 2 + 1/E[((1+ε)v₁−1)₊], for v uniform on the "
+            "sphere.",
             strategies.point_sets(min_points=5, max_points=20),
             lambda case: formulas.euclidean_bound(case.space.dimension, case.eps),
             "euclidean:2",

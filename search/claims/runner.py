@@ -177,9 +177,11 @@ def check_claims(
     for claim in PAPER if claims is None else claims:
         overall.progress("checking %s", claim.id)
         budget = Budget(time_limit)
-        repaired = claim.repaired and _examine(
-            claim.id, claim.repaired, search, cases, seed, budget.part(0.3 if search else 1)
-        )
+        repaired = None
+        if claim.repaired:
+            repaired = _examine(
+                claim.id, claim.repaired, search, cases, seed, budget.part(0.3 if search else 1)
+            )
         printed = _examine(claim.id, claim.printed, search, cases, seed, budget.part(0.8))
         if interrupt.is_set():
             break

@@ -193,19 +193,22 @@ CLAIMS = [
             counterexample=_three_tree(),
         ),
         Statement(
-            "For k ≥ 1, ask for more than k(k+1) vertices; or take k+2 spiders on more than 2k. Spiders need only be connected.",
+            "For k ≥ 1, ask for more than k(k+1) vertices; or take k+2 spiders on more than 2k. "
+            "Spiders need only be connected.",
             _families(),
             lambda case: treewidth(case.graph).lower >= _bound_of(case),
             lambda case: _bound_of(case) >= 1 and case.is_valid,
             false_variant=lambda case: treewidth(case.graph).lower > _bound_of(case),
         ),
-        "In this 3-tree, each of the four vertices b is a spider on the ten others. A balanced separator may need "
+        "In this 3-tree, each of the four vertices b is a spider on the ten others. A balanced "
+        "separator may need "
         "k+1 vertices, where the proof takes k. The statement also fails for k = 0.",
     ),
     Claim(
         "6.4",
         Statement(
-            "A long enough scattering gives k+1 disjoint spiders. No reachable input is long enough, so the steps are "
+            "A long enough scattering gives k+1 disjoint spiders. No reachable input is long "
+            "enough, so the steps are "
             "checked: successive rounds of 6.5 give disjoint spiders on the centers that survive.",
             IN_GRAPHS,
             _rounds_give_a_family,
@@ -217,7 +220,8 @@ CLAIMS = [
     Claim(
         "6.5",
         Statement(
-            "If G lies in the unit ball around r, the ball of radius ε/3 around the same r is a spider on many centers. "
+            "If G lies in the unit ball around r, the ball of radius ε/3 around the same r is a "
+            "spider on many centers. "
             "Explicitly, as the proof's first step has it: on at least (ℓ/2)^(ε/3).",
             _ROOTED,
             lambda case: _reaches_root_count(
@@ -227,14 +231,16 @@ CLAIMS = [
             counterexample=_funnel(4),
         ),
         Statement(
-            "Root the tree at p₁. With h = ⌈3/ε⌉−1 and ℓ > 1 + Σ_{i≤h} (hm)^i, some ball of radius ε/3 is a spider on the "
+            "Root the tree at p₁. With h = ⌈3/ε⌉−1 and ℓ > 1 + Σ_{i≤h} (hm)^i, some ball of "
+            "radius ε/3 is a spider on the "
             "centers of more than m pairs, and these stay a scattering without it.",
             IN_GRAPHS,
             _step_works,
             lambda case: case.length >= 3,
             false_variant=partial(_step_works, lost=1),
         ),
-        "Every path from r passes through h, so the ball reaches one center only, however large ℓ is: no constant c₀ "
+        "Every path from r passes through h, so the ball reaches one center only, however large ℓ "
+        "is: no constant c₀ "
         "helps. The proof in fact centers the spider at another vertex.",
     ),
     Claim(
@@ -250,18 +256,21 @@ CLAIMS = [
             ),
         ),
         Statement(
-            "If no node has more than Δ children, there are at most Σ_{i≤h} Δ^i centers, for h = ⌈3/ε⌉−1.",
+            "If no node has more than Δ children, there are at most Σ_{i≤h} Δ^i centers, for h = "
+            "⌈3/ε⌉−1.",
             IN_GRAPHS,
             _tree_holds_centers,
             lambda case: case.length >= 3,
             false_variant=partial(_tree_holds_centers, depth=0),
         ),
-        "Here the auxiliary tree is a path. The proof's sum 1 + D + D² + … is below twice its last term only for D ≥ 2.",
+        "Here the auxiliary tree is a path. The proof's sum 1 + D + D² + … is below twice its "
+        "last term only for D ≥ 2.",
     ),
     Claim(
         "6.7",
         Statement(
-            "Each vertex of the spider is about equally far, to within ε, from all centers of one bucket.",
+            "Each vertex of the spider is about equally far, to within ε, from all centers of one "
+            "bucket.",
             IN_GRAPHS,
             _equidistant,
             lambda case: (
@@ -273,7 +282,8 @@ CLAIMS = [
     Claim(
         "6.8",
         Statement(
-            "A scattering whose centers x₂, x₃, … lie in one bucket stays one when the spider is deleted.",
+            "A scattering whose centers x₂, x₃, … lie in one bucket stays one when the spider is "
+            "deleted.",
             _BUCKETED,
             _survives,
             _in_one_bucket,
@@ -286,7 +296,8 @@ CLAIMS = [
             _in_one_bucket,
             false_variant=_survives,
         ),
-        "The leading pair's center is not in the bucket, and deleting h isolates its point. The proof also states "
+        "The leading pair's center is not in the bucket, and deleting h isolates its point. The "
+        "proof also states "
         "δ(x,p′) > 1+ε, which need not hold and is not used.",
     ),
 ]

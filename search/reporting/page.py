@@ -30,7 +30,7 @@ class Page:
 
     def table(self, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
         names = list(names)
-        lines = [names, [Markup("---")] * len(names), *rows]
+        lines: list[Iterable[object]] = [names, [Markup("---")] * len(names), *rows]
         self.add("\n".join("| " + " | ".join(map(escape, line)) + " |" for line in lines))
 
     def picture(self, name: str, scene: Scene) -> str:

@@ -70,8 +70,10 @@ def _known(name: str, eps: str) -> tuple[int, object]:
 def records_page(seed: int) -> Page:
     page = Page(
         "Records",
-        "The longest ε-scatterings that we know, found by `scatterdim hunt`. Each is a certified lower bound on the "
-        "dimension of its class; only those for trees are known to be optimal. `make records` hunts for longer ones.",
+        "The longest ε-scatterings that we know, found by `scatterdim hunt`. Each is a certified "
+        "lower bound on the "
+        "dimension of its class; only those for trees are known to be optimal. `make records` "
+        "hunts for longer ones.",
     )
     rows: list[Any] = []
     series: dict[str, list[Any]] = {}

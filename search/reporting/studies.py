@@ -55,7 +55,8 @@ def bounds_page(seed: int) -> Page:
     page, rng = (
         Page(
             "The bounds, measured",
-            f"Each entry is the largest exact dimension, over all radii, among {SAMPLES} random inputs of {SIZE} vertices, "
+            f"Each entry is the largest exact dimension, over all radii, among "
+            f"{SAMPLES} random inputs of {SIZE} vertices, "
             "beside the explicit bounds for that input. Random inputs show typical slack; "
             "the [records](../records/README.md) show the worst cases known.",
         ),
@@ -154,7 +155,8 @@ def bounds_page(seed: int) -> Page:
         )
     page.add(
         "## Planar: Delaunay triangulations with weights from 1 to 9",
-        "At this size the graph's own treewidth is the better route; the embedding pays only on far larger graphs.",
+        "At this size the graph's own treewidth is the better route; the embedding pays only on "
+        "far larger graphs.",
     )
     page.figure(
         "planar",
@@ -179,7 +181,8 @@ def bounds_page(seed: int) -> Page:
 def epas_page(seed: int) -> Page:
     page = Page(
         "Algorithm 1, measured",
-        f"k-median on one weighted Delaunay triangulation of {SIZE} vertices, with the repaired marking, the exact oracle "
+        f"k-median on one weighted Delaunay triangulation of {SIZE} vertices, "
+        "with the repaired marking, the exact oracle "
         f"and the certified OPT; {RUNS} runs for each row. T bounds the iterations (claim 5.2), and (ε/40k)^T bounds "
         "the success probability from below (claim 5.3).",
     )

@@ -208,6 +208,18 @@ def test_bad_input_names_the_file_and_the_cause(write, name, text, cause):
         load(write(name, text))
 
 
+def test_a_labelled_matrix_may_have_its_columns_in_any_order(write):
+    shuffled = "c,name,ä,b,remark\n2,ä,0,1.5,x\n3,b,1.5,0,x\n0,c,2,3,y\n"
+    assert load(write("b.csv", shuffled)).to_json() == load(write("a.csv", MATRIX)).to_json()
+    with pytest.raises(InputError, match="'c' has no column"):
+        load(write("c.csv", ",a,b\na,0,1\nb,1,0\nc,2,3\n"))
+
+
+def test_lookalike_labels(write, caplog):
+    assert len(load(write("a.edges", "é x\ne\u0301 y\nX y\n"))) == 4
+    assert "'x' and 'X' look alike" in caplog.text
+
+
 def test_the_size_limit_counts_decompressed_bytes(write, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
     with pytest.raises(InputError, match="after decompression"):
@@ -223,11 +235,20 @@ def test_standardize_and_largest_component(write):
 
 
 SAMPLES = [
-    POINTS, MATRIX, EDGES, "1 2 1.5\n2 3 2\n", "3 2 1\n1 2 1\n2 3 2\n", "p tw 3 2\n1 2\n2 3\n", "IheA@GUAo\n", ":Fa@x^\n",
-    "%%MatrixMarket matrix coordinate real general\n3 3 1\n2 1 1.5\n", "\n".join(nx.generate_gml(GRAPH)),
-    "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n", '{"coordinates": {"a": ["1"], "b": ["2"]}}',
+    POINTS,
+    MATRIX,
+    EDGES,
+    "1 2 1.5\n2 3 2\n",
+    "3 2 1\n1 2 1\n2 3 2\n",
+    "p tw 3 2\n1 2\n2 3\n",
+    "IheA@GUAo\n",
+    ":Fa@x^\n",
+    "%%MatrixMarket matrix coordinate real general\n3 3 1\n2 1 1.5\n",
+    "\n".join(nx.generate_gml(GRAPH)),
+    "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n",
+    '{"coordinates": {"a": ["1"], "b": ["2"]}}',
     "\n".join(nx.generate_graphml(GRAPH)),
-]  # fmt: skip
+]
 SCRAPS = st.sampled_from([*'\n ,;\t"#0-.1a{}[]:', "", "\n\n", "1e9", "nan", "²", "99"])
 
 

@@ -57,8 +57,8 @@ def test_treewidth_the_exact_search_and_spiders_agree_with_brute_force(graph):
     [(nx.grid_2d_graph(6, 12), 6), (nx.hypercube_graph(4), 6), (nx.mycielski_graph(5), 10)],
 )
 def test_known_widths(graph, width):
-    result = treewidth(graph)
-    assert result.lower == result.upper == width
+    for result in (treewidth(graph), treewidth(graph, jobs=2)):
+        assert result.lower == result.upper == width
 
 
 def test_a_time_limit_gives_an_interval():

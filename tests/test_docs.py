@@ -1,0 +1,48 @@
+"""The examples in the README and the docs run, and print what they show."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(block, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, block in enumerate(
+            re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text())
+        )
+    ]
+
+
+@pytest.mark.parametrize("block", blocks("python"))
+def test_python_examples(block):
+    names = {"__name__": "example"}
+    exec(block, names)
+    for name, value in names.items():
+        if name.startswith("test_"):
+            value()
+
+
+@pytest.mark.parametrize("block", blocks("console"))
+def test_command_examples(block, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for example in block.split("$ scatterdim ")[1:]:
+        command, *shown = example.splitlines()
+        outcome = cli(*shlex.split(command))
+        assert outcome.code == 0 and set(shown) <= set(outcome.out.splitlines()), outcome
+
+
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, *sorted((ROOT / "reports").rglob("*.md"))],
+    ids=lambda page: str(page.relative_to(ROOT)),
+)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"(?<!\\)\]\(([^)#]+)[^)]*\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
