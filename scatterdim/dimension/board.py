@@ -39,25 +39,38 @@ class Board:
     ) -> None:
         self.rules = rules
         rows = far.any(axis=1)
-        near, far = near.T[:, rows], far.T[:, rows]
-        near_points, far_points = pack(near), pack(far)
-        keep = far.any(axis=1)
+        near_points, far_points = (
+            pack(table.T if rows.all() else table.T.compress(rows, axis=1)) for table in (near, far)
+        )
+        keep = far_points.any(axis=1)
         if rules.dominance:
             keep &= kernels.undominated(np.concatenate([near_points, far_points], axis=1))
-        kept = np.flatnonzero(keep)
-        separated = unpack(kernels.unions(near_points[kept], pack(far[kept].T)), len(kept))
-        inseparable = ~(separated | separated.T)
-        np.fill_diagonal(inseparable, False)
+        kept, self.points = np.flatnonzero(keep), points[rows]
+        count = len(kept)
+        separated = kernels.unions(
+            near_points[kept], kernels.transposed(far_points[kept], len(self.points))
+        )
+        separated |= kernels.transposed(separated, count) | pack(np.eye(count, dtype=bool))
+        self.everything = pack(np.ones((1, count), bool))
+        inseparable = ~separated & self.everything
         # Greedy colouring does best when it starts with the centers that fit few classes.
-        order = np.argsort(inseparable.sum(axis=1), kind="stable")
+        order = np.argsort(np.bitwise_count(inseparable).sum(axis=1), kind="stable")
+        self.inseparable = kernels.transposed(inseparable[order], count)[order]
         kept = kept[order]
+        self.centers, self.near_points, self.far_points = (
+            centers[kept],
+            near_points[kept],
+            far_points[kept],
+        )
+        self.near_centers = kernels.transposed(self.near_points, len(self.points))
 
-        self.points, self.centers = points[rows], centers[kept]
-        self.near, self.far = near[kept].T, far[kept].T
-        self.near_centers = pack(self.near)
-        self.near_points, self.far_points = near_points[kept], far_points[kept]
-        self.inseparable = pack(inseparable[order][:, order])
-        self.everything = pack(np.ones((1, len(kept)), bool))
+    @cached_property
+    def near(self) -> np.ndarray:
+        return unpack(self.near_points, len(self.points)).T
+
+    @cached_property
+    def far(self) -> np.ndarray:
+        return unpack(self.far_points, len(self.points)).T
 
     @cached_property
     def colours(self) -> int:

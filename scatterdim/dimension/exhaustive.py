@@ -70,6 +70,10 @@ class LayeredSearch:
             # A beam that found nothing longer suggests that only the proof remains.
             width *= 8 if improved else 64
 
+    def open_root(self) -> None:
+        """Make the first move only, after which `upper` rests on colouring each ball."""
+        self._advance(0, 1)
+
     def use_symmetry(self) -> None:
         self._images = np.ascontiguousarray(self.board.symmetries.T, np.uint32)
 

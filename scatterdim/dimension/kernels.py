@@ -34,6 +34,19 @@ def unions(selectors: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def transposed(rows: np.ndarray, width: int) -> np.ndarray:
+    """The bit matrix with these rows of `width` columns, transposed."""
+    out = np.zeros((width, max(1, (len(rows) + 63) >> 6)), np.uint64)
+    for w in range(rows.shape[1]):
+        for i in range(len(rows)):
+            word, bit = rows[i, w], ONE << np.uint64(i & 63)
+            while word:
+                out[64 * w + lowest_bit(word), i >> 6] |= bit
+                word &= word - ONE
+    return out
+
+
+@kernel
 def undominated(rows: np.ndarray) -> np.ndarray:
     """Which rows lie inside no other; of equal rows, the first."""
     keep = np.ones(len(rows), np.bool_)

@@ -34,15 +34,28 @@ class Levels:
     def __init__(self, space: Space, budget: Budget) -> None:
         self.top = space.infinite - 1
         self.listed: np.ndarray | None = None
-        if fits_densely(space, len(space.points) * len(space)):
-            found = [np.zeros(1, np.int64)]
-            for part in blocks(space.points, len(space)):
+        # The keys from each center (row) to each point, which every span then shares.
+        self.table: np.ndarray | None = None
+        self._crowding: np.ndarray | None = None
+        if fits_densely(space, len(space.centers) * len(space)):
+            parts = []
+            for part in blocks(space.centers, len(space)):
                 if budget.spent:
                     return
-                found.append(np.unique(space.keys(part, space.centers)))
-            keys = np.unique(np.concatenate(found))
+                parts.append(space.keys(part, space.points))
+            self.table = np.concatenate(parts)
+            keys = np.unique(np.append(self.table, 0))
             self.listed = keys[keys < space.infinite]
             self.top = int(self.listed[-1])
+            self._crowding = np.sort(self.table.T, axis=1).min(axis=0)
+
+    def most_near(self, key: int) -> float:
+        """The most centers that any one point has within this key, where that is known."""
+        return (
+            math.inf
+            if self._crowding is None
+            else int(np.searchsorted(self._crowding, key, side="right"))
+        )
 
     def at_most(self, key: int) -> int:
         key = min(key, self.top)

@@ -62,10 +62,20 @@ class Solver:
         self.stretch, self.wanted = stretch, wanted
         self.best: Pairs = []
         self.levels = (levels or Levels(space, budget)) if radius is None else None
+        # The widest spans leave no gap between near and far, and so no colouring bound. A small
+        # instance halves them quickly; a large one, which may never get that far, starts narrower.
+        first_width = 1 + (stretch - 1) / (
+            3 if len(space.centers) > settings.rules.whole_up_to else 1
+        )
         # For one radius the span is a stand-in: the thresholds come from the radius itself.
-        spans = [Span(0, 0)] if self.levels is None else self.levels.cover(self.stretch)
+        spans = [Span(0, 0)] if self.levels is None else self.levels.cover(first_width)
         trivial = min(len(space.points), len(space.centers))
         self.open = [Task(0, -trivial, span) for span in spans]
+        for task in self.open:
+            # Only a span that can be searched may have a bound, since only that has a proof.
+            if self.levels is not None and task.span.high <= task.span.low * stretch:
+                task.minus_upper = -int(min(trivial, 1 + self.levels.most_near(task.span.high)))
+        heapq.heapify(self.open)
         self.settled: list[Task] = []
 
     @property
@@ -90,9 +100,8 @@ class Solver:
         if self.radius is not None:
             squares = self.radius**2, self.radius**2 * self.stretch ** (2 // space.power)
             return Thresholds(space, *map(space.key_at_most, squares))
-        return Thresholds(
-            space, span.high, min(math.floor(span.low * self.stretch), space.infinite - 1)
-        )
+        far = min(math.floor(span.low * self.stretch), space.infinite - 1)
+        return Thresholds(space, span.high, far, self.levels.table if self.levels else None)
 
     def run(self) -> None:
         if self.levels is not None or len(self.space.centers) > self.settings.rules.whole_up_to:
@@ -132,7 +141,7 @@ class Solver:
             return
         whole_budget, self.budget = self.budget, self.budget.part(0.3)
         random = np.random.default_rng(self.settings.seed)
-        highs = [task.span.high for task in self.open]
+        highs = [span.high for span in self.spans]
         for position in sorted(
             range(len(highs)), key=lambda i: -((len(highs) - i) & (i - len(highs)))
         ):
@@ -166,6 +175,8 @@ class Solver:
         waiting = [p for p in self.space.points.tolist() if uppers.get(p, ceiling) > self.floor]
         waiting.sort(key=lambda point: -uppers.get(point, ceiling))
         too_coarse = False
+        if ball_width == 0 and ceiling < min(len(self.space.points), len(self.space.centers)):
+            return False  # the first round only counts, and the levels have done so
         for point, part in zip(waiting, balls(thresholds, np.array(waiting, int)), strict=True):
             if self.done or too_coarse:
                 break
@@ -184,7 +195,7 @@ class Solver:
         if made > self.floor:
             self._offer(part.completed([]))
         counted = made + len(part.centers)
-        if counted <= self.floor or (width == 0 and not part.fits):
+        if counted <= self.floor or (width == 0 and (made or not part.fits)):
             return counted, False
         floor = max(0, self.floor - made)
         if (
@@ -203,8 +214,8 @@ class Solver:
         board = part.board(settings.rules)
         pairs: Pairs = []
         upper = board.colours if settings.rules.colouring else len(board.centers)
-        if upper > floor and width > 0:
-            if settings.method == "ilp":
+        if upper > floor:
+            if settings.method == "ilp" and width > 0:
                 from scatterdim.dimension.ilp import solve_board
 
                 pairs, upper = solve_board(
@@ -214,7 +225,10 @@ class Solver:
                 search = LayeredSearch(
                     board, floor, self.budget, memory=settings.memory, jobs=settings.jobs
                 )
-                search.widen(width, until_longer=not exact_radius or self.wanted is not None)
+                if width > 0:
+                    search.widen(width, until_longer=not exact_radius or self.wanted is not None)
+                else:
+                    search.open_root()
                 pairs, upper = search.pairs, min(upper, search.upper)
         if pairs:
             self._offer(part.completed(pairs))

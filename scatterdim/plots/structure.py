@@ -53,15 +53,17 @@ def decomposition_scene(graph: GraphSpace, decomposition: TreeDecomposition) -> 
             legend="a largest bag",
         )
     )
+    # Long labels would not fit into a bag, so bags then show the vertices' numbers from 1.
+    numbered = any(len(label) > 3 for label in graph.labels)
+    short = {label: str(i) if numbered else label for i, label in enumerate(graph.labels, 1)}
     if len(graph) <= NAMED_UP_TO:
-        left.texts += [
-            Text(place, label[:12]) for place, label in zip(places, graph.labels, strict=True)
-        ]
+        for place, label in zip(places, graph.labels, strict=True):
+            left.texts.append(Text(place, f"{short[label]} {label[:12]}" if numbered else label))
     right = Panel(f"a tree decomposition of width {decomposition.width}")
     if bags:
         nodes = positions(GraphSpace(range(len(bags)), [(a, b, 1) for a, b in decomposition.edges]))
         right.lines.append(Lines(segments(nodes, decomposition.edges), GREY, 1))
-        named = sum(len(" ".join(bag)) for bag in bags) <= 400
+        named = len(graph) <= NAMED_UP_TO and sum(map(len, bags)) <= 120
         for size in sorted(set(map(len, bags))):
             shade = "#F3C9A8" if size == len(largest) else "#BFDCEE"
             right.dots.append(
@@ -72,7 +74,11 @@ def decomposition_scene(graph: GraphSpace, decomposition: TreeDecomposition) -> 
                 )
             )
         for node, bag in zip(nodes, bags if len(bags) <= 150 else [], strict=False):
-            lines = textwrap.wrap(" ".join(bag), 9) if named else [str(len(bag))]
+            lines = (
+                textwrap.wrap(" ".join(map(short.__getitem__, bag)), 7)
+                if named
+                else [str(len(bag))]
+            )
             for i, line in enumerate(lines):
                 right.texts.append(
                     Text(

@@ -87,7 +87,10 @@ def _panel(panel: Panel) -> Iterator[str]:
             legend.append((rf"\draw[{style}] @ ++(-.15,0) -- ++(.3,0);", lines.legend))
     for dots in panel.dots:
         fill = rf"\fill[{_colour(dots.colour)}]"
-        yield from (f"{fill} {_dot(at(place), dots.size, dots.shape)};" for place in dots.places)
+        yield from (
+            f"{fill} {_dot(at(place), dots.size, dots.shape)};"
+            for place in dots.places.reshape(-1, 2)
+        )
         if dots.legend:
             legend.append((f"{fill} {_dot('@', 6, dots.shape)};", dots.legend))
     for text in panel.texts:

@@ -17,7 +17,11 @@ def fits_densely(space: Space, cells: int) -> bool:
 class Thresholds:
     """Near means key ≤ `near_key`, and far means key > `far_key`."""
 
-    def __init__(self, space: Space, near_key: int, far_key: int) -> None:
+    def __init__(
+        self, space: Space, near_key: int, far_key: int, table: np.ndarray | None = None
+    ) -> None:
+        """`table` may hold the keys from every center to every point, to save computing them."""
+        self._table = table
         self.space, self.near_key, self.far_key = space, near_key, far_key
         self._is_point = np.zeros(len(space), bool)
         self._is_center = np.zeros(len(space), bool)
@@ -47,6 +51,9 @@ class Thresholds:
         Points that are far from all of these centers act alike, so one may stand for them all.
         """
         space = self.space
+        if self._table is not None:
+            keys = self._table[np.searchsorted(space.centers, centers)].T
+            return space.points, keys <= self.near_key, keys > self.far_key
         if fits_densely(space, len(space) * max(len(centers), len(space.centers) // 4)):
             parts = [space.keys(part, space.points) for part in blocks(centers, len(space))]
             keys = np.concatenate(parts).T if parts else np.zeros((len(space.points), 0), int)

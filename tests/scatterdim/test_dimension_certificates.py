@@ -75,7 +75,15 @@ def test_a_center_cannot_be_left_out(certificate):
 def test_every_radius_must_be_covered():
     certificate = scatter_dimension(GRID, "1/4").certificate()
     assert verify(certificate)
-    for position in range(len(certificate["proofs"])):
+    # From radius 4 on, whole distances are close enough for one proof to serve two radii.
+    assert [proof["from_squared"] for proof in certificate["proofs"][:5]] == [
+        "0",
+        "1",
+        "4",
+        "9",
+        "16",
+    ]
+    for position in range(5):
         tampered = copy.deepcopy(certificate)
         del tampered["proofs"][position]
         assert not verify(tampered)
