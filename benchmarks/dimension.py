@@ -7,7 +7,6 @@ which include computing the distances.
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -21,17 +20,22 @@ import scatterdim
 LIMIT, CP_SAT_LIMIT = 60, 10
 
 
+# A child's peak memory starts at its parent's, so a small process stands in between.
+MEASURED = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "scatterdim", *sys.argv[1:]], stderr=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6)
+"""
+
+
 def command(*arguments: object) -> tuple[Any, float, float]:
     """A whole process: its JSON, its seconds and its peak memory in GB."""
-
-    def run() -> tuple[bytes, Any]:
-        words = [sys.executable, "-m", "scatterdim", *map(str, arguments)]
-        with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-            assert process.stdout
-            return process.stdout.read(), os.wait4(process.pid, 0)[2]
-
-    (output, usage), seconds = timed(run)
-    return json.loads(output) if "--json" in arguments else None, seconds, usage.ru_maxrss / 1e6
+    lines = subprocess.check_output(
+        [sys.executable, "-c", MEASURED, *map(str, arguments)]
+    ).splitlines()
+    seconds, memory = map(float, lines[-1].split())
+    return json.loads(lines[0]) if "--json" in arguments else None, seconds, memory
 
 
 def plain_method(path: object, case: dict[str, str]) -> float | None:

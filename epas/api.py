@@ -51,7 +51,7 @@ def solve(
     paper = one_of(method, ("certified", "paper"), "method") == "paper"
     if not paper and (oracle is not None or opt is not None or marking != "repaired"):
         raise InputError("an oracle, a known OPT and a marking apply to the method 'paper' only")
-    eps = epsilon(eps) if paper else non_negative(eps, "eps")
+    eps = epsilon(eps, for_floats=True) if paper else non_negative(eps, "eps")
     norm = named_norm(norm, finite.names(finite.points)) if isinstance(norm, str) else as_norm(norm)
     budget, problem = Budget(time_limit), Problem(space, k, norm)
     centers, extras = _starting_centers(problem, start), {}

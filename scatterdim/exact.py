@@ -33,7 +33,8 @@ def fraction(value: Any, name: str = "a number") -> Fraction:
 
 
 def _parse(text: str, name: str) -> Fraction:
-    if len(text) > limits.DIGITS:
+    # Any decimal within the limit must still fit when a certificate writes it as a fraction.
+    if len(text) > limits.DIGITS * (3 if "/" in text else 1):
         raise InputError(f"{name} is longer than the limit of {limits.DIGITS} digits")
     match = NUMBER.fullmatch(text)
     if not match:
@@ -60,8 +61,11 @@ def positive(value: Any, name: str) -> Fraction:
     return result
 
 
-def epsilon(value: Any, name: str = "eps") -> Fraction:
-    result = fraction(value, name)
+def epsilon(value: Any, name: str = "eps", *, for_floats: bool = False) -> Fraction:
+    """`for_floats` is for algorithms in which a float must tell 1 + ε from 1."""
+    result, digits = fraction(value, name), 9 if for_floats else 100
+    if 0 < result * 10**digits < 1:
+        raise InputError(f"{name} must be at least 1e-{digits} here")
     if not 0 < result < 1:
         raise InputError(f"{name} must lie strictly between 0 and 1, got {show(result)}")
     return result

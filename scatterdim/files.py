@@ -124,10 +124,10 @@ def _parse_json(text: str) -> Any:
     import numpy as np
 
     brackets = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', "", text).encode()
-    opens = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
     depth = 0
-    for start in range(0, len(opens), 2**20):
-        depths = depth + np.cumsum(np.where(opens[start : start + 2**20], 1, -1))
+    for start in range(0, len(brackets), 2**20):
+        opens = np.isin(np.frombuffer(brackets[start : start + 2**20], np.uint8), list(b"[{"))
+        depths = depth + np.cumsum(np.where(opens, 1, -1))
         if depths.max() > limits.NESTING:
             raise InputError(f"the JSON is nested deeper than the limit of {limits.NESTING}")
         depth = int(depths[-1])
@@ -181,7 +181,12 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
 
 
 def write_json(path: PathLike, value: Any) -> None:
-    write_atomically(path, json.dumps(value, separators=(",", ":"), allow_nan=False) + "\n")
+    text = json.dumps(value, separators=(",", ":"), allow_nan=False) + "\n"
+    if len(text) > limits.FILE_BYTES:
+        raise InputError(
+            f"cannot write {path}: at over {limits.FILE_BYTES >> 20} MiB it could not be read back"
+        )
+    write_atomically(path, text)
 
 
 def write_csv(path: PathLike, rows: Iterable[Iterable[object]]) -> None:

@@ -98,4 +98,6 @@ def run_algorithm(
     assert seeding is not None
     random = np.random.default_rng(whole(seed, "seed"))
     chosen = choose_oracle(oracle, problem.space)
-    return algorithm_1(problem, epsilon(eps), seeding, chosen, random, Budget(time_limit))
+    return algorithm_1(
+        problem, epsilon(eps, for_floats=True), seeding, chosen, random, Budget(time_limit)
+    )

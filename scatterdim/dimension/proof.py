@@ -7,11 +7,15 @@ and lets the first run forget what it likes.
 import math
 from typing import Any
 
+from scatterdim import limits
 from scatterdim.budget import Budget
 from scatterdim.dimension.cover import Part, balls, goes_whole
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.solver import Settings, Solver
 from scatterdim.spaces.threshold import Thresholds
+
+# A table from more memory than this would not fit into a file that can be read back.
+TABLE_MEMORY = 2 * limits.FILE_BYTES
 
 
 def write_proofs(solver: Solver, upper: int, budget: Budget) -> tuple[list[dict[str, Any]], int]:
@@ -53,7 +57,9 @@ def _draft(
             continue
         board = part.board(settings.rules)
         floor = max(0, upper - part.moves_made)
-        search = LayeredSearch(board, floor, budget, memory=settings.memory, jobs=settings.jobs)
+        search = LayeredSearch(
+            board, floor, budget, memory=min(settings.memory, TABLE_MEMORY), jobs=settings.jobs
+        )
         if search.upper > floor:
             search.use_symmetry()
             search.sweep(math.inf)

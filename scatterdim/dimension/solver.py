@@ -19,7 +19,7 @@ from scatterdim.spaces.threshold import Thresholds
 # Beam widths of the rounds. Every open span finishes a round before any starts the next.
 WIDTHS = (0, 32, 2048, 2**17, math.inf)
 HEURISTIC_WIDTH = 32
-SCOUTED_BALLS = 8
+SCOUTED_BALLS = 128
 SMALL = 32
 
 
@@ -141,23 +141,30 @@ class Solver:
             return
         whole_budget, self.budget = self.budget, self.budget.part(0.3)
         random = np.random.default_rng(self.settings.seed)
-        highs = [span.high for span in self.spans]
-        for position in sorted(
-            range(len(highs)), key=lambda i: -((len(highs) - i) & (i - len(highs)))
-        ):
-            if self.done:
-                break
-            thresholds = self.thresholds(Span(highs[position], highs[position]))
-            if len(self.space.centers) <= self.settings.rules.whole_up_to:
-                parts = [Part(thresholds, None, self.space.centers)]
-            else:
-                first = random.permutation(self.space.points)[
-                    : max(1, 8 * SCOUTED_BALLS // len(highs))
-                ]
-                parts = [part for part in balls(thresholds, first[:SCOUTED_BALLS]) if part]
+        highs = [span.high for span in self.spans[::-1]]
+        by_ball, lucky = len(self.space.centers) > self.settings.rules.whole_up_to, 0
+
+        def look(position: int) -> None:
+            nonlocal lucky
+            thresholds, before = self.thresholds(Span(highs[position], highs[position])), self.floor
+            first = random.choice(self.space.points, 1)
+            parts = (
+                balls(thresholds, first)
+                if by_ball
+                else [Part(thresholds, None, self.space.centers)]
+            )
             for part in parts:
-                if not self.done:
+                if part and not self.done:
                     self._search(part, FIRST_WIDTH, exact_radius=True)
+            lucky = position if self.floor > before else lucky
+
+        # Numbers divisible by high powers of two come first, so any prefix is spread evenly.
+        for position in sorted(range(len(highs)), key=lambda i: -((i + 1) & ~i)):
+            if not self.done:
+                look(position)
+        for _ in range(SCOUTED_BALLS * by_ball):  # then more balls, around the best radius so far
+            if not self.done:
+                look(int(np.clip(lucky + random.integers(-12, 13), 0, len(highs) - 1)))
         self.budget = whole_budget
 
     def _work(self, task: Task, ball_width: float, whole_width: float) -> bool:
@@ -191,49 +198,45 @@ class Solver:
 
     def _search(self, part: Part, width: float, exact_radius: bool) -> tuple[int, bool]:
         """An upper bound for this part, and whether its span is too coarse."""
-        made, settings = part.moves_made, self.settings
+        made = part.moves_made
         if made > self.floor:
             self._offer(part.completed([]))
         counted = made + len(part.centers)
         if counted <= self.floor or (width == 0 and (made or not part.fits)):
             return counted, False
-        floor = max(0, self.floor - made)
-        if (
-            settings.rules.small_kernel
-            and settings.method != "ilp"
-            and len(part.centers) <= SMALL
-            and part.fits
-        ):
-            points, near, far = part.thresholds.relation(part.centers)
-            if (found := longest_on_small_board(near, far, floor)) is not None:
-                if found:
-                    self._offer(
-                        part.completed([(int(part.centers[x]), int(points[p])) for x, p in found])
-                    )
-                return made + max(floor, len(found)), bool(found) and not exact_radius
-        board = part.board(settings.rules)
-        pairs: Pairs = []
-        upper = board.colours if settings.rules.colouring else len(board.centers)
-        if upper > floor:
-            if settings.method == "ilp" and width > 0:
-                from scatterdim.dimension.ilp import solve_board
-
-                pairs, upper = solve_board(
-                    board, floor, self.budget, seed=settings.seed, jobs=settings.jobs
-                )
-            else:
-                search = LayeredSearch(
-                    board, floor, self.budget, memory=settings.memory, jobs=settings.jobs
-                )
-                if width > 0:
-                    search.widen(width, until_longer=not exact_radius or self.wanted is not None)
-                else:
-                    search.open_root()
-                pairs, upper = search.pairs, min(upper, search.upper)
+        floor, hasty = max(0, self.floor - made), not exact_radius or self.wanted is not None
+        pairs, upper = self._in_one_call(part, floor) or self._on_board(part, floor, width, hasty)
         if pairs:
             self._offer(part.completed(pairs))
         # After a longer sequence, real or not, halves are at least as easy as the whole span.
         return made + upper if part.fits else counted, bool(pairs) and not exact_radius
+
+    def _in_one_call(self, part: Part, floor: int) -> tuple[Pairs, int] | None:
+        allowed = self.settings.rules.small_kernel and self.settings.method != "ilp"
+        if not (allowed and len(part.centers) <= SMALL and part.fits):
+            return None
+        points, near, far = part.thresholds.relation(part.centers)
+        if (found := longest_on_small_board(near, far, floor)) is None:
+            return None
+        return [(int(part.centers[x]), int(points[p])) for x, p in found], max(floor, len(found))
+
+    def _on_board(self, part: Part, floor: int, width: float, hasty: bool) -> tuple[Pairs, int]:
+        """Pairs beyond `floor`, and a bound. A hasty search stops at the first such pairs."""
+        settings, budget = self.settings, self.budget
+        board = part.board(settings.rules)
+        upper = board.colours if settings.rules.colouring else len(board.centers)
+        if upper <= floor:
+            return [], upper
+        if settings.method == "ilp" and width > 0:
+            from scatterdim.dimension.ilp import solve_board
+
+            return solve_board(board, floor, budget, seed=settings.seed, jobs=settings.jobs)
+        search = LayeredSearch(board, floor, budget, memory=settings.memory, jobs=settings.jobs)
+        if width > 0:
+            search.widen(width, until_longer=hasty)
+        else:
+            search.open_root()
+        return search.pairs, min(upper, search.upper)
 
     def _offer(self, pairs: Pairs) -> None:
         if self.radius is None:

@@ -153,7 +153,11 @@ def play_game(
     The greedy player tries each radius alone. The searching player then replays the best game
     from random points on, mixing radii.
     """
-    space, eps, budget = as_any_space(space, continuous), epsilon(eps), Budget(time_limit)
+    space, eps, budget = (
+        as_any_space(space, continuous),
+        epsilon(eps, for_floats=True),
+        Budget(time_limit),
+    )
     one_of(player, ("greedy", "search"), "player")
     chosen, random = choose_oracle(oracle, space), np.random.default_rng(whole(seed, "seed"))
     game = Game(space, eps, chosen, budget)
