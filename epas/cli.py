@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import epas
 import scatterdim
+from scatterdim.budget import Budget
 from scatterdim.cli import options as o
 from scatterdim.cli.evidence import present
 from scatterdim.cli.notes import emit
@@ -74,6 +75,7 @@ def cluster(
 
     if trace and method != "paper":
         raise InputError("--trace applies to --method paper only")
+    budget = Budget(effort.time_limit)
     space = reading.load(
         source, exclude=tuple(filter(None, [weights, *(groups or [])])), plain=continuous
     )
@@ -96,7 +98,8 @@ def cluster(
         method=method,
         continuous=continuous,
         start=first,
-        **vars(effort),
+        seed=effort.seed,
+        time_limit=max(budget.remaining, effort.time_limit / 2),  # a large table is slow to read
         **vars(paper),
     )
     present(result, outputs, outputs.certificate and result.certificate())

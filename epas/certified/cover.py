@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epas.certified import kernels
+from epas.certified.coarse import coarse_proof
 from epas.certified.dual import CostLists, Dual
 from epas.certified.local import LocalSearch
 from epas.certified.relaxations import Node, Relaxation
@@ -15,6 +16,7 @@ from epas.checker.lagrangian import misses, worst_square
 from scatterdim.exact import fraction
 
 SEARCH_STEPS = 2_000
+SMALL_TABLE, SMALL_TABLE_NODES = 10**6, 20
 
 
 class Cover(Relaxation):
@@ -86,36 +88,38 @@ class Cover(Relaxation):
 def solve_cover(local: LocalSearch) -> tuple[dict[str, Any], Tree | None]:
     """Lower the radius while covers turn up; then prove what is cheap, and last the target."""
     best = local.best
-    proof: dict[str, Any] = {"type": "none"}
-    low = best.value / 2
-    while best.value > low * 1.002 and not best.budget.spent:
-        relaxation = Cover(local, _short((best.value + low) / 2))
-        relaxation.explore()
-        low = low if relaxation.covered else (best.value + low) / 2
-    tree, fallback_done = None, False
+    proof, low = coarse_proof(best), best.value / 2
+    with best.hurried(0.3):
+        while best.value > low * 1.002 and not best.budget.spent:
+            relaxation = Cover(local, _short((best.value + low) / 2))
+            relaxation.explore()
+            low = low if relaxation.covered else (best.value + low) / 2
+    # On a small table the target is usually reached sooner than a fallback would be.
+    tree, patience = None, SMALL_TABLE_NODES * (local.table.size <= SMALL_TABLE)
     while best.value > 0 and not best.budget.spent:
         target = best.target
         exact = target >= best.value * (1 - 1e-7) and best.claim.cost < math.inf
-        relaxation = Cover(
-            local, None if exact else _short(min(target, best.value * (1 - 1e-7)) * (1 + 1e-8))
-        )
+        radius = None if exact else _short(min(target, best.value * (1 - 1e-7)) * (1 + 1e-8))
+        relaxation = Cover(local, radius)
         relaxation.explore()
         if relaxation.covered:
             continue
         tree = Tree(relaxation)
-        tree.grow(20)
-        if not (tree.finished or fallback_done):
-            proof, fallback_done = _root_bound(local), True
+        with best.hurried(0.3):
+            tree.grow(patience)
+        if not tree.finished and proof["type"] != "cover":
+            with best.hurried(0.5):
+                proof = _root_bound(local) or proof
         tree.grow()
         if not relaxation.covered:
             return tree.proof() if tree.finished else proof, tree
     return proof, tree
 
 
-def _root_bound(local: LocalSearch) -> dict[str, Any]:
+def _root_bound(local: LocalSearch) -> dict[str, Any] | None:
     """The largest radius that needs no branching, to fall back on when time runs out."""
     best = local.best
-    low, high, proof = 0.0, best.target, {"type": "none"}
+    low, high, proof = 0.0, best.target, None
     for _ in range(8):
         middle = (low + high) / 2 if low else 0.8 * high
         relaxation = Cover(local, _short(middle))

@@ -1,6 +1,8 @@
 """The best solution so far, and the lower bound that would certify it."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -52,6 +54,15 @@ class Incumbent:
     @property
     def _float_error(self) -> float:
         return 16 * self.problem.finite.float_error[1] * self.problem.unit_value
+
+    @contextmanager
+    def hurried(self, share: float) -> Iterator[None]:
+        """Give a phase only this share of the time that is left."""
+        whole, self.budget = self.budget, self.budget.part(share)
+        try:
+            yield
+        finally:
+            self.budget = whole
 
     def report(self, bound: float) -> None:
         power = self.problem.norm.power

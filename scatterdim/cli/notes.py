@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -53,7 +54,10 @@ def emit(result: Any, as_json: bool, text: str = "", **more: Any) -> None:
     """Print a result. `text` follows its summary, and `more` joins its JSON object."""
     if sys.stderr.isatty():
         print("\x1b[K", end="", file=sys.stderr, flush=True)
-    if as_json:
-        print(json.dumps(result.to_json() | more, allow_nan=False), flush=True)
-    else:
-        print(_printable(f"{result}\n{text}".rstrip()), flush=True)
+    try:
+        if as_json:
+            print(json.dumps(result.to_json() | more, allow_nan=False), flush=True)
+        else:
+            print(_printable(f"{result}\n{text}".rstrip()), flush=True)
+    except BrokenPipeError:  # a reader such as `head` has left, but files are still to be written
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

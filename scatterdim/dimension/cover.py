@@ -36,7 +36,7 @@ class Part:
         """The board of this part. One that does not fit is sampled, and gives lower bounds only."""
         centers = self.centers
         if not self.fits:
-            wanted = max(2, min(SAMPLED_CENTERS, 2**25 // len(self.thresholds.space)))
+            wanted = max(2, min(SAMPLED_CENTERS, 2**23 // len(self.thresholds.space)))
             centers = centers[:: -(-len(centers) // wanted)]
         points, near, far = self.thresholds.relation(centers)
         return Board(points, centers, near, far, rules)

@@ -83,6 +83,15 @@ class Levels:
         return [Span(span.low, middle), Span(self.above(middle), span.high)]
 
 
+def small_ball_keys(space: Space, point: int) -> list[int]:
+    """Rising keys at which this point's ball holds from a few centers to a few hundred."""
+    nearest = space.centers[np.argsort(space.distances([point], space.centers)[0])[:512]]
+    ranks = np.geomspace(1, len(nearest), 24).astype(int) - 1
+    return sorted(
+        {min(key, space.infinite - 1) for key in space.keys([point], nearest[ranks])[0].tolist()}
+    )
+
+
 def extreme_keys(space: Space, pairs: Pairs) -> tuple[int, int]:
     """The largest key that these pairs need to be near, and the smallest they need to be far."""
     keys = space.keys([x for x, _ in pairs], [p for _, p in pairs])

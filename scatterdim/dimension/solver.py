@@ -11,7 +11,7 @@ from scatterdim.budget import Budget
 from scatterdim.dimension.board import Pairs, Rules
 from scatterdim.dimension.cover import Part, balls, goes_whole
 from scatterdim.dimension.exhaustive import FIRST_WIDTH, LayeredSearch
-from scatterdim.dimension.radii import Levels, Span, extreme_keys
+from scatterdim.dimension.radii import Levels, Span, extreme_keys, small_ball_keys
 from scatterdim.dimension.small import longest_on_small_board
 from scatterdim.spaces import Space
 from scatterdim.spaces.threshold import Thresholds
@@ -142,6 +142,11 @@ class Solver:
         whole_budget, self.budget = self.budget, self.budget.part(0.3)
         random = np.random.default_rng(self.settings.seed)
         highs = [span.high for span in self.spans[::-1]]
+        # Numbers divisible by high powers of two come first, so any prefix is spread evenly.
+        order = sorted(range(len(highs)), key=lambda i: -((i + 1) & ~i))
+        if self.levels is not None and self.levels.listed is None:
+            highs = small_ball_keys(self.space, random.choice(self.space.points))
+            order = list(range(len(highs)))
         by_ball, lucky = len(self.space.centers) > self.settings.rules.whole_up_to, 0
 
         def look(position: int) -> None:
@@ -158,8 +163,7 @@ class Solver:
                     self._search(part, FIRST_WIDTH, exact_radius=True)
             lucky = position if self.floor > before else lucky
 
-        # Numbers divisible by high powers of two come first, so any prefix is spread evenly.
-        for position in sorted(range(len(highs)), key=lambda i: -((i + 1) & ~i)):
+        for position in order:
             if not self.done:
                 look(position)
         for _ in range(SCOUTED_BALLS * by_ball):  # then more balls, around the best radius so far

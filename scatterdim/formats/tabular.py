@@ -9,7 +9,14 @@ import numpy as np
 from scatterdim import limits
 from scatterdim.errors import InputError, shorten
 from scatterdim.exact import fraction, non_negative
-from scatterdim.formats.cells import Numbers, Row, looks_numeric, split_rows, usual_width
+from scatterdim.formats.cells import (
+    SAMPLE_LINES,
+    Numbers,
+    Row,
+    looks_numeric,
+    split_rows,
+    usual_width,
+)
 from scatterdim.formats.edgelist import end_columns, flatten_dictionaries
 from scatterdim.formats.options import Options, at_line, is_count
 from scatterdim.formats.table import Table, lay_out, size_line
@@ -26,7 +33,9 @@ def is_edge_list(text: str, *, named_as_table: bool) -> bool:
     """Whether delimited text of unknown purpose is an edge list. Raises where it cannot be told."""
     if flatten_dictionaries(text[:4096], None) != text[:4096]:
         return True
-    rows, delimiter = split_rows(text)
+    # The first lines settle a wide table; only a narrow one is read to its end.
+    start = "\n".join(text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES])
+    rows, delimiter = split_rows(start if _is_wide(start) else text)
     width = usual_width([row for row in rows if len(row.cells) > 1] or rows)
     for row in rows[:3]:
         if ends := end_columns(row.cells):
@@ -68,6 +77,13 @@ def is_edge_list(text: str, *, named_as_table: bool) -> bool:
         )
         return True
     raise InputError("these rows may be edges or points; pass --format edges or --format points")
+
+
+def _is_wide(text: str) -> bool:
+    try:
+        return usual_width(split_rows(text)[0]) > 3
+    except InputError:  # the cut may fall inside a quotation, or before any data
+        return False
 
 
 def _numbers_vertices(rows: list[list[str]]) -> bool:

@@ -1,6 +1,7 @@
 """The shortest-path metric of a weighted graph."""
 
 import heapq
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
@@ -95,11 +96,11 @@ class GraphSpace(Space):
     def _sparse_by_unit(self) -> dict[int, Any]:
         return {}
 
-    def reach(self, source: int, key: int) -> dict[int, int]:
-        """Dijkstra's algorithm in exact integers, out to this key."""
+    def reach(self, source: int, key: int, most: float = math.inf) -> dict[int, int]:
+        """Dijkstra's algorithm in exact integers, out to this key or until it has `most` vertices."""
         settled: dict[int, int] = {}
         queue = [(0, source)]
-        while queue:
+        while queue and len(settled) < most:
             distance, vertex = heapq.heappop(queue)
             if vertex not in settled:
                 settled[vertex] = distance
@@ -109,9 +110,11 @@ class GraphSpace(Space):
         return settled
 
     def ball(self, source: int, key: int) -> tuple[np.ndarray, np.ndarray]:
-        if len(self) ** 2 <= CACHED_CELLS:
+        # A whole row from SciPy is quicker than a large ball in Python.
+        most = len(self) // 30 if len(self) ** 2 > CACHED_CELLS else 0
+        settled = self.reach(int(source), key, most)
+        if len(settled) >= most:
             return super().ball(source, key)
-        settled = self.reach(int(source), key)
         return np.array(list(settled)), np.array(list(settled.values()), key_dtype(self.infinite))
 
     def distances(self, sources: Indices, targets: Indices) -> np.ndarray:

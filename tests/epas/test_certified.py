@@ -130,6 +130,13 @@ def test_a_warm_start_and_no_time(objective):
     assert scatterdim.verify(again.certificate())
 
 
+def test_k_center_keeps_a_bound_when_it_cannot_finish(monkeypatch):
+    monkeypatch.setattr(tree, "PROOF_BYTES", -1)
+    space, table = instance("points", 2)
+    result = epas.solve(space, 3, "center", 0)
+    assert result.stop == "memory" and 0 < result.lower_bound <= best_cost(table, 3, norms.Center())
+
+
 def test_runs_repeat():
     space, _ = instance("points", 4, size=80)
     first, second = (epas.solve(space, 6, "top:9", 0.02, seed=3) for _ in range(2))

@@ -189,6 +189,15 @@ def test_ctrl_c_prints_the_best_so_far():
     )
 
 
+def test_a_closed_pipe_loses_no_file(tmp_path):
+    command = [sys.executable, "-m", "scatterdim", "dim", "example:grid", "--eps", "1/2"]
+    with subprocess.Popen(
+        [*command, "--certificate", tmp_path / "c.json"], stdout=subprocess.PIPE
+    ) as process:
+        process.stdout.close()
+    assert process.returncode == 0 and (tmp_path / "c.json").exists()
+
+
 def test_public_tables(cli, data):
     iris = cli(
         "cluster",

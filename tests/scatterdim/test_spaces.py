@@ -56,6 +56,8 @@ def test_large_graphs_come_a_row_at_a_time(unit, cached, monkeypatch):
     assert set(space.ball(3, space.key_at_most(Fraction(16)))[0]) == {
         v for v in source if squares[3][v] <= 16
     }
+    for v in source:
+        assert set(space.ball(v, 0)[0]) == {u for u in source if squares[v][u] == 0}
     assert space.distances([3], range(80))[0] == pytest.approx([math.sqrt(s) for s in squares[3]])
 
 
