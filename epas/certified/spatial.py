@@ -16,6 +16,7 @@ from epas.checker.spatial import MOST_WORK, centred, largest_gain, spatial_bound
 from scatterdim.compiled import kernel
 
 POOL_CELLS = 3_000_000
+FIRST_WORK = 2**22
 STEPS = 600
 PATIENCE = 8
 CELLS_PER_SECOND = 4e7
@@ -140,15 +141,22 @@ class Spatial:
         )
         return float(max(gains.max(), -rho.min()))
 
-    def _confirm(self, mix: np.ndarray, multipliers: np.ndarray, enough: float) -> None:
-        # The checker repeats this search, so it may take a part of the remaining time only.
-        work = int(
-            min(MOST_WORK, max(2**22, CELLS_PER_SECOND * min(self.best.budget.remaining / 3, 15)))
-        )
+    def _confirm(
+        self, mix: np.ndarray, multipliers: np.ndarray, enough: float, retry: bool = True
+    ) -> None:
         weights, enough = self.atoms.weights(mix), max(enough, 0.0)
-        gain, worst = largest_gain(self.points, weights, self.z, multipliers, enough, work)
-        _climb(self.points, weights, self.z, multipliers, worst)
+        # The checker repeats this search, so it may take a part of the remaining time only.
+        most = int(min(MOST_WORK, CELLS_PER_SECOND * min(self.best.budget.remaining / 3, 15)))
+        work, hopeful = FIRST_WORK // 8, True
+        while hopeful:
+            work = max(FIRST_WORK, min(8 * work, most))
+            gain, worst = largest_gain(self.points, weights, self.z, multipliers, enough, work)
+            # A place that gains more than enough shows that no finer boxes will do.
+            reached = _climb(self.points, weights, self.z, multipliers, worst).max(initial=0)
+            hopeful = reached <= enough < gain and work < most
         self.pool = np.vstack([self.pool, worst])
+        if reached > enough and retry:
+            self._confirm(mix, multipliers, reached * (1 + 1e-3), retry=False)
         if (bound := spatial_bound(self.best.claim, self.linear, multipliers, gain)) > self.bound:
             self.bound = bound
             self.proof = {
