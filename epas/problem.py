@@ -56,7 +56,7 @@ class Problem:
                         "distance is infinite; raise k, or pass --largest-component"
                     )
             unseen &= ~part
-        connected = len(components) == 1 and components[0].all()
+        connected = np.isfinite(row).all()
         if isinstance(space, MatrixSpace):
             everything = space.distances(self.points, space.centers)
             connected, longest = (

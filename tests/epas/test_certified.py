@@ -119,6 +119,8 @@ def test_components_each_need_a_center(method):
     assert epas.solve(graph, 3, method=method).cost == 8
     with pytest.raises(InputError, match="fewer than the separate components"):
         epas.solve(graph, 2, method=method)
+    idle_centers = scatterdim.from_graph(graph).restrict(points=[0, 1, 2])
+    assert epas.solve(idle_centers, 1, "means", method=method).cost == 2
 
 
 @pytest.mark.parametrize("objective", ["median", "center", "top:5"])
