@@ -99,7 +99,8 @@ class Solver:
         space = self.space
         if self.radius is not None:
             squares = self.radius**2, self.radius**2 * self.stretch ** (2 // space.power)
-            return Thresholds(space, *map(space.key_at_most, squares))
+            near, far = map(space.key_at_most, squares)
+            return Thresholds(space, near, far)
         far = min(math.floor(span.low * self.stretch), space.infinite - 1)
         return Thresholds(space, span.high, far, self.levels.table if self.levels else None)
 

@@ -48,6 +48,12 @@ def _relax(places: np.ndarray, distances: np.ndarray) -> np.ndarray:
         gaps = np.linalg.norm(places[:, None] - places, axis=2)
         pull = weights * distances / np.maximum(gaps, 1e-9)
         places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places)
+    # Stress is content to put twins on one spot.
+    room = 0.4 * np.ptp(places) / np.sqrt(len(places))
+    for _ in range(30):
+        offsets = places[:, None] - places
+        gaps = np.maximum(np.linalg.norm(offsets, axis=2, keepdims=True), 1e-12)
+        places = places + (offsets / gaps * np.maximum(room - gaps, 0)).sum(axis=1) / 4
     return places
 
 

@@ -1,7 +1,5 @@
 """A scattering on its space, and as its triangular matrix."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from scatterdim.certificates.scattering import Scattering
@@ -33,10 +31,14 @@ def _on_space(space: Space, scattering: Scattering, pairs: np.ndarray) -> Panel:
             panel.texts.append(Text((places[u] + places[v]) / 2, show(weight), "#666666", True, 6))
     panel.dots.append(Dots(places[pairs[:, 0]], BLUE, size, "square", "center x"))
     panel.dots.append(Dots(places[pairs[:, 1]], RED, 0.8 * size, legend="point p"))
-    names = defaultdict(list)
-    for i, (x, p) in enumerate(pairs if len(pairs) <= NAMED_UP_TO else [], 1):
-        names[x].append(f"x{i}")
-        names[p].append(f"p{i}")
+    names: dict[int, list[str]] = {}
+    close = 0.025 * np.ptp(places, axis=0).max()
+    for i, pair in enumerate(pairs.tolist() if len(pairs) <= NAMED_UP_TO else [], 1):
+        for role, vertex in zip("xp", pair, strict=True):  # vertices on one spot share a caption
+            spot = next(
+                (v for v in names if np.abs(places[v] - places[vertex]).max() <= close), vertex
+            )
+            names.setdefault(spot, []).append(f"{role}{i}")
     panel.texts += [Text(places[vertex], ",".join(roles)) for vertex, roles in names.items()]
     return panel
 

@@ -73,7 +73,9 @@ def records_page(seed: int) -> Page:
         "The longest ε-scatterings that we know, found by `scatterdim hunt`. Each is a certified "
         "lower bound on the "
         "dimension of its class; only those for trees are known to be optimal. `make records` "
-        "hunts for longer ones.",
+        "hunts for longer ones. "
+        "The constructions are those of `scatterdim construct`; H(2,2), with 64 pairs for ε < 1/2, "
+        "turns out to have treewidth 4 too.",
     )
     rows: list[Any] = []
     series: dict[str, list[Any]] = {}
