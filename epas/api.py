@@ -122,7 +122,7 @@ class _Task:
 def _certified(task: _Task, time_limit: float | None) -> ClusteringResult:
     from epas.certified.solver import load_kernels, solve_certified
 
-    load_kernels(isinstance(task.problem, ContinuousProblem))
+    load_kernels(task.problem)
     budget = Budget(time_limit)
     outcome = solve_certified(task.problem, task.eps, task.start, seed=task.seed, budget=budget)
     return _checked(task, outcome.centers, outcome.proof, outcome.stop, budget)
@@ -167,11 +167,13 @@ def _starting_centers(problem: Problem, start: Iterable[object] | None) -> Cente
 
 
 def _serving_centers(problem: Problem, seed: int, time_limit: float | None) -> Centers:
-    from epas.certified.solver import load_kernels, serving_centers
+    from epas.certified.solver import covering_problem, load_kernels, solve_certified
 
-    load_kernels(False)
+    cover = covering_problem(problem)
+    load_kernels(cover)
     budget = Budget(time_limit)
-    centers = serving_centers(problem, seed, budget)
+    start = cover.exact(cover.spread_centers())
+    centers = solve_certified(cover, Fraction(1), start, seed=seed, budget=budget).centers
     if not problem.serves(problem.from_exact(centers)):
         remedy = "raise k or the time limit" if budget.spent else "raise k"
         raise InputError(

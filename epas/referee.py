@@ -6,11 +6,12 @@ arithmetic. The norm and the proof reach the checker as JSON, just as they do fr
 
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
-from epas.checker import clustering
+from epas.checker import clustering, exhaustive
 from epas.checker.context import Context
 from epas.checker.distances import Centers
 from epas.checker.forms import Function
@@ -31,6 +32,8 @@ NO_PROOF: ProofRecord = {"type": "none"}
 
 # Another machine may round sums differently, so a stated bound stays this far below the proved one.
 PORTABLE = 1 - 1e-10
+# Of solutions that floats cannot tell from ours, so many are compared in full.
+RIVALS_COMPARED = 8
 
 
 def function_objective(norm: Norm, space: Space) -> Objective:
@@ -60,6 +63,10 @@ class Referee:
     def grain(self) -> Fraction | None:
         return self.instance.grain
 
+    @property
+    def exhaustive_size(self) -> float:
+        return exhaustive.size_of(self.instance)
+
     def norm(self, centers: Centers) -> Decimal:
         """The norm of a solution, which may be infinite."""
         with checking():
@@ -78,6 +85,18 @@ class Referee:
             if self.instance.is_no_better(rival, ours):
                 return False
             return self.instance.is_no_better(ours, rival)
+
+    def cheapest(self, centers: Centers, scale: int, cap: float) -> Centers:
+        """The cheapest solution that floats find, or else these centers. Solutions must be few."""
+        with checking():
+            context = Context(self.instance, centers, scale, cap)
+            for rival in islice(exhaustive.rivals(context), RIVALS_COMPARED):
+                theirs = context.solution(rival.rows)
+                if self.is_cheaper(theirs, centers):
+                    return theirs
+                if not context.is_near_ours(rival.bound) and rival.bound > context.own_norm:
+                    break
+        return centers
 
     def bound(self, centers: Centers, record: ProofRecord) -> float:
         """What a proof shows of the norm, in the proof's own unit."""

@@ -20,6 +20,8 @@ from epas.certified.solutions.balls import BallSearch
 from epas.certified.solutions.pools import search_in_pools
 from epas.certified.solutions.reweight import explore
 from epas.certified.solutions.swaps import LocalSearch, power_table
+from epas.norms import Center, Median, Norm
+from epas.norms.serial import CUSTOM, to_json
 from epas.problem import ContinuousProblem, FiniteProblem, Problem
 from epas.referee import NO_PROOF, ProofRecord
 from scatterdim import limits
@@ -37,8 +39,16 @@ class Proved(NamedTuple):
 
 @dataclass(frozen=True)
 class Method(Generic[Kind]):
+    """`toy` is a norm under which a tiny run compiles the method's kernels, if it has any."""
+
     applies: Callable[[Kind], bool]
     run: Callable[[Incumbent[Kind]], Proved]
+    toy: Norm | None
+
+
+def _has_few_solutions(problem: FiniteProblem) -> bool:
+    factor = tuning.FUNCTION_CALL_COST if to_json(problem.norm) == CUSTOM else 1
+    return factor * problem.referee.exhaustive_size <= tuning.EXHAUSTIVE_CELLS
 
 
 def _has_no_table(problem: FiniteProblem) -> bool:
@@ -61,6 +71,18 @@ def _has_low_dimension(problem: ContinuousProblem) -> bool:
 
 def _always(problem: Problem) -> bool:
     return True
+
+
+def _by_trying_all(best: Incumbent[FiniteProblem]) -> Proved:
+    problem = best.problem
+    ours = problem.exact(best.centers)
+    while not best.budget.spent:
+        cheapest = problem.referee.cheapest(ours, problem.frame.scale, problem.frame.cap)
+        if cheapest == ours:
+            return Proved({"type": "exhaustive"}, Stop.PRECISION)
+        ours = cheapest
+        best.replace(problem.from_exact(ours))
+    return Proved(NO_PROOF, Stop.TIME_LIMIT)
 
 
 def _by_pools(best: Incumbent[FiniteProblem]) -> Proved:
@@ -145,15 +167,16 @@ def _stronger(first: Bound, second: Bound) -> Bound:
 
 
 FINITE: list[Method[FiniteProblem]] = [
-    Method(_has_no_table, _by_pools),
-    Method(_is_k_center, _by_covers),
-    Method(_is_small_and_unstructured, _by_requests),
-    Method(_always, _by_centers),
+    Method(_has_few_solutions, _by_trying_all, None),
+    Method(_has_no_table, _by_pools, Median()),
+    Method(_is_k_center, _by_covers, Center()),
+    Method(_is_small_and_unstructured, _by_requests, Median()),
+    Method(_always, _by_centers, Median()),
 ]
 CONTINUOUS: list[Method[ContinuousProblem]] = [
-    Method(_is_k_center, _by_placements),
-    Method(_has_low_dimension, _by_boxes),
-    Method(_always, _by_coarse_bounds),
+    Method(_is_k_center, _by_placements, Center()),
+    Method(_has_low_dimension, _by_boxes, Median()),
+    Method(_always, _by_coarse_bounds, Median()),
 ]
 _TABLES: dict[type[Problem], Sequence[Method]] = {
     FiniteProblem: FINITE,

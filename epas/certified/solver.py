@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 from epas.certified import tuning
 from epas.certified.incumbent import Incumbent, OutOfFrame
-from epas.certified.methods import Proved, method_for
+from epas.certified.methods import Method, Proved, method_for
 from epas.certified.minorants import Linearised
-from epas.norms import Center, Median
-from epas.problem import Problem, problem_of
+from epas.norms import Center
+from epas.problem import ContinuousProblem, Problem, problem_of
 from epas.referee import NO_PROOF, Centers, ProofRecord
 from scatterdim.budget import Budget
 from scatterdim.definitions.stop import Stop
 from scatterdim.spaces.convert import as_any_space
+
+TOY_POINTS = [[0, 0], [1, 0], [0, 2], [5, 5], [7, 5], [9, 0]]
+TOY_EPS = Fraction(1, 20)
 
 
 class Outcome(NamedTuple):
@@ -54,15 +57,10 @@ def solve_certified(
     return Outcome(centers, NO_PROOF, Stop.PRECISION)
 
 
-def serving_centers(problem: Problem, seed: int, budget: Budget) -> Centers:
-    """Centers at a finite distance from every point that counts, if any are found.
-
-    That is a covering problem, whatever the norm. Solved as k-center, it is free of the weights.
-    """
+def covering_problem(problem: Problem) -> Problem:
+    """Serving every point that counts at a finite distance. As k-center, it is free of the weights."""
     counted = Center(weights=list(map(int, problem.referee.counted_points())))
-    cover = problem_of(problem.space, problem.k, counted)
-    start = cover.exact(cover.spread_centers())
-    return solve_certified(cover, Fraction(1), start, seed=seed, budget=budget).centers
+    return problem_of(problem.space, problem.k, counted)
 
 
 def _search(best: Incumbent[Problem]) -> Proved:
@@ -71,11 +69,16 @@ def _search(best: Incumbent[Problem]) -> Proved:
     return method_for(best.problem).run(best)
 
 
+def load_kernels(problem: Problem) -> None:
+    """Compile or load the kernels that it needs, so that the time limit is spent on the search."""
+    _run_on_toy(method_for(problem), isinstance(problem, ContinuousProblem))
+
+
 @cache
-def load_kernels(continuous: bool) -> None:
-    """Compile or load the kernels on a toy, so that the time limit is spent on the search."""
-    space = as_any_space([[0, 0], [1, 0], [0, 2], [5, 5], [7, 5], [9, 0]], continuous)
-    for norm in (Median(), Center()):
-        problem = problem_of(space, 2, norm)
-        start = problem.exact(problem.spread_centers())
-        solve_certified(problem, Fraction(1, 20), start, seed=0, budget=Budget(silent=True))
+def _run_on_toy(method: Method, continuous: bool) -> None:
+    if method.toy is None:
+        return
+    toy = problem_of(as_any_space(TOY_POINTS, continuous), 2, method.toy)
+    start = toy.exact(toy.spread_centers())
+    toy = toy.around(toy.true_value(toy.from_exact(start)), 1)
+    method.run(Incumbent(toy, TOY_EPS, toy.from_exact(start), 0, Budget(silent=True)))

@@ -8,6 +8,10 @@ from scatterdim import limits
 
 # Choosing the method.
 
+# Every solution is tried if their distances are no more than this in all. A call of a user's
+# function counts so many times over.
+EXHAUSTIVE_CELLS = 12_000_000
+FUNCTION_CALL_COST = 1000
 # A table of all pairs of a point and a center is made up to this size.
 DENSE_CELLS = limits.TABLE_CELLS
 # Branching on requests can visit every solution, so it is for instances with no more than this.

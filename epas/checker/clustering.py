@@ -8,7 +8,16 @@ from typing import assert_never
 
 import numpy as np
 
-from epas.checker import coarse, format1, lagrangian, placements, proofs, requests, spatial
+from epas.checker import (
+    coarse,
+    exhaustive,
+    format1,
+    lagrangian,
+    placements,
+    proofs,
+    requests,
+    spatial,
+)
 from epas.checker.context import Context
 from epas.checker.distances import Centers, Place
 from epas.checker.figures import read_figure, shown, shown_below
@@ -48,6 +57,8 @@ def norm_bound(context: Context, rule: proofs.Rule) -> float:
     match rule:
         case proofs.NoBound():
             return 0.0
+        case proofs.Exhaustive():
+            return exhaustive.check_exhaustive(context)
         case proofs.Linear():
             return lagrangian.check_linear(context, rule)
         case proofs.Secant():

@@ -11,7 +11,7 @@ import numpy as np
 from epas.checker.distances import Centers
 from epas.checker.forms import Form, Power, Weighted
 from epas.checker.instance import Instance
-from epas.checker.rounding import DOWN, UP, Array
+from epas.checker.rounding import DOWN, UP, Array, Operand
 from scatterdim import limits
 from scatterdim.errors import Refuted, require
 from scatterdim.spaces.base import Indices
@@ -56,18 +56,23 @@ class Context:
         return form
 
     @cached_property
-    def _own_norm(self) -> float:
+    def own_norm(self) -> float:
         cost = self.instance.cost(self.centers)
         if cost is None:
             return np.inf
         return float(cost.norm / Decimal(2) ** self.scale)
 
+    def is_near_ours(self, norm: Operand) -> Array:
+        return np.abs(norm - self.own_norm) <= NEAR_TIE * self.own_norm
+
     def ties(self, rows: Indices, bound: float) -> bool:
         """Is the solution with these centers, whose norm is near `bound`, no better than ours?"""
-        if not abs(bound - self._own_norm) <= NEAR_TIE * self._own_norm:
+        if not self.is_near_ours(bound):
             return False
-        rival = tuple(self.instance.space.centers[rows].tolist())
-        return self.instance.is_no_better(rival, self.centers)
+        return self.instance.is_no_better(self.solution(rows), self.centers)
+
+    def solution(self, rows: Indices) -> Centers:
+        return tuple(self.instance.space.centers[rows].tolist())
 
 
 def slopes_at(form: Form, anchors: Sequence[Array]) -> Array:

@@ -9,9 +9,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from epas.checker.distances import Centers, EuclideanDistances, Nearest, distances_of
-from epas.checker.forms import FUNCTION_ERROR, Function, Power, Ranked
+from epas.checker.forms import FUNCTION_ERROR, Function
 from epas.checker.objective import Objective
 from epas.checker.rounding import DOWN, PRECISE, PRECISE_ERROR, Array
+from epas.checker.terms import Terms
 from scatterdim import limits
 from scatterdim.errors import InputError, Refuted
 from scatterdim.spaces import EuclideanSpace, Space
@@ -20,8 +21,6 @@ from scatterdim.spaces import EuclideanSpace, Space
 DISTANCE_SHARE = 2e-13
 # Up to this many coordinates, taking every distance exactly costs no time to speak of.
 FEW_COORDINATES = 256
-# Exact terms of an ℓz norm are compared only where z's denominator is at most this.
-TERM_DENOMINATOR = 4
 # A power multiplies a small relative error by its exponent, and by less than this besides.
 SECOND_ORDER = Fraction(11, 10)
 
@@ -46,7 +45,10 @@ class Instance:
         self.k = min(k, self.size if continuous else len(space.centers))
         self.distances = distances_of(space)
         self.cost = lru_cache(4)(self._cost)
-        self._terms = lru_cache(4)(self._exact_terms)
+        self.terms = Terms(space, objective)
+        # For a scale and a cap: at most the norm of each solution, once all have been tried.
+        self.all_bounds: dict[tuple[int, float], Array] = {}
+        self._deciding = lru_cache(4)(self._deciding_terms)
 
     @property
     def euclidean(self) -> EuclideanDistances:
@@ -117,31 +119,12 @@ class Instance:
 
     def is_no_better(self, rival: Centers, ours: Centers) -> bool:
         """Does the rival provably cost at least as much? Both come from a finite set of centers."""
-        if all(a >= b for a, b in zip(self._terms(rival), self._terms(ours), strict=True)):
+        if (self._deciding(rival) >= self._deciding(ours)).all():
             return True
         theirs = self.cost(rival)
         own = self.cost(ours)
         return theirs is None or (own is not None and theirs.low >= own.high)
 
-    def _exact_terms(self, centers: Centers) -> list[Fraction | float]:
-        """Exact numbers in which the norm is monotone: keys, sorted where the norm is symmetric."""
-        space = self.space
-        form = self.objective.symmetric
-        terms = space.nearest(np.array(centers))[0].tolist()
-        if form is None or form.root.denominator > TERM_DENOMINATOR:
-            return terms
-        if form.weights is not None:
-            # w^(1/root)·δ, raised to a power that makes it rational.
-            weight_power = space.power * form.root.denominator
-            key_power = form.root.numerator
-            terms = [
-                weight
-                and (math.inf if key >= space.infinite else weight**weight_power * key**key_power)
-                for weight, key in zip(form.weights, terms, strict=True)
-            ]
-        terms.sort(reverse=True)
-        if isinstance(form.inner, Ranked):
-            return terms[: len(form.inner.v)]
-        if isinstance(form.inner, Power) and form.inner.q is None:
-            return terms[:1]
-        return terms
+    def _deciding_terms(self, centers: Centers) -> Array:
+        keys = self.space.nearest(np.array(centers))[0]
+        return self.terms.deciding(self.terms.weighed(keys))

@@ -86,6 +86,11 @@ class NoBound:
 
 
 @dataclass(frozen=True)
+class Exhaustive:
+    pass
+
+
+@dataclass(frozen=True)
 class Linear:
     anchors: list[Array]
     nodes: list[Node]
@@ -134,7 +139,16 @@ class Spread:
 
 
 Rule: TypeAlias = (
-    NoBound | Linear | Secant | Cover | Requests | Placements | Spatial | Spectral | Spread
+    NoBound
+    | Exhaustive
+    | Linear
+    | Secant
+    | Cover
+    | Requests
+    | Placements
+    | Spatial
+    | Spectral
+    | Spread
 )
 
 
@@ -159,6 +173,8 @@ def _read_rule(record: Record, sizes: Sizes) -> Rule:
     match field(record, "type", str):
         case "none":
             return NoBound()
+        case "exhaustive":
+            return Exhaustive()
         case "linear":
             anchors = _anchors(record, sizes)
             return Linear(anchors, _tree(record, sizes, anchors=len(anchors)))

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import epas
 from epas.norms.serial import from_json
 from scatterdim.certificates.document import read_space
+from tests.epas.routes import route
 from tests.epas.truth import Truth, own_function
 
 EXPONENTS = ["1", "1", "2", "2", "3/2", "3", "100", "inf", "inf"]
@@ -136,6 +137,7 @@ class Case:
     k: int
     continuous: bool
     eps: Fraction
+    route: str
 
     @cached_property
     def truth(self):
@@ -148,7 +150,8 @@ class Case:
     def solve(self, **options):
         norm = self.function or from_json(self.norm_record)
         space = read_space(self.instance)
-        return epas.solve(space, self.k, norm, self.eps, continuous=self.continuous, **options)
+        with route(self.route):
+            return epas.solve(space, self.k, norm, self.eps, continuous=self.continuous, **options)
 
 
 def draw_case(rng):
@@ -158,4 +161,5 @@ def draw_case(rng):
     continuous = kind == "continuous"
     eps = rng.choice(["1/20", "1/2"] if continuous else ["0", "0", "1/100", "1/2"])
     k = rng.randint(1, 2 if continuous else 3)
-    return Case(instance, draw_norm(rng, points), k, continuous, Fraction(eps))
+    way = rng.choice(["default", "table", "table"])
+    return Case(instance, draw_norm(rng, points), k, continuous, Fraction(eps), way)

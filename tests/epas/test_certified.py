@@ -13,11 +13,13 @@ from epas import norms
 from epas.certified import tuning
 from scatterdim import InputError
 from tests.epas.instances import instance
+from tests.epas.routes import route
 from tests.epas.zoo import ZOO
 from tests.reference import best_continuous_cost, best_cost, known_spaces
 
 ROOM = 1 + 1e-9
 few = settings(max_examples=max(1, settings().max_examples // 4))
+ways = st.sampled_from(["default", "table", "table"])
 both_methods = pytest.mark.parametrize("method", ["certified", "paper"])
 
 
@@ -31,15 +33,16 @@ def assert_sound(result, optimum, norm, eps):
 
 @pytest.mark.parametrize("name", ZOO)
 @few
-@given(known_spaces(most=9), st.integers(1, 4), st.sampled_from([0, 0.01, 0.5]))
-def test_against_brute_force(name, known, k, eps):
+@given(known_spaces(most=9), st.integers(1, 4), st.sampled_from([0, 0.01, 0.5]), ways)
+def test_against_brute_force(name, known, k, eps, way):
     norm = ZOO[name](len(known.points))
     optimum = best_cost(known.table, k, norm)
     if optimum == math.inf:
         with pytest.raises(InputError, match=r"component|finite distance"):
             epas.solve(known.space, k, norm, eps)
         return
-    result = epas.solve(known.space, k, norm, eps)
+    with route(way):
+        result = epas.solve(known.space, k, norm, eps)
     assert_sound(result, optimum, norm, eps)
     assert result.certified or (eps == 0 and result.stop == "precision" and result.gap < 1e-6)
 
@@ -48,6 +51,7 @@ def test_against_brute_force(name, known, k, eps):
 @pytest.mark.parametrize("kind", ["graph", "points"])
 def test_deep_trees_prove_the_optimum(name, kind, monkeypatch):
     """With the ascent crippled, branching has to do the work."""
+    monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 0)
     monkeypatch.setattr(tuning, "ROOT_STEPS", 4)
     monkeypatch.setattr(tuning, "NODE_STEPS", 4)
     monkeypatch.setattr(tuning, "ENUMERABLE", 10**6 * (kind == "graph"))
@@ -60,6 +64,7 @@ def test_deep_trees_prove_the_optimum(name, kind, monkeypatch):
 
 @pytest.mark.parametrize("name", ZOO)
 def test_too_large_for_a_table(name, monkeypatch):
+    monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 0)
     monkeypatch.setattr(tuning, "DENSE_CELLS", 0)
     for kind in ("graph", "points"):
         (space, table), norm = instance(kind, 5, size=18), ZOO[name](18)
@@ -139,11 +144,25 @@ def test_a_warm_start_and_no_time(objective):
 
 
 def test_k_center_keeps_a_bound_when_it_cannot_finish(monkeypatch):
+    monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 0)
     monkeypatch.setattr(tuning, "PROOF_BYTES", -1)
     space, table = instance("points", 2)
     result = epas.solve(space, 3, "center", 0)
     assert result.stop == "memory"
     assert 0 < result.lower_bound <= best_cost(table, 3, norms.Center())
+
+
+@pytest.mark.parametrize("name", ["center", "priority center", "top", "priority ordered"])
+@pytest.mark.parametrize("k", [3, 11])
+def test_many_solutions_that_tie_at_an_irrational_cost(name, k):
+    points = [[x, y] for x in range(4) for y in range(3)] + [[50, 70], [50, -70], [-90, 1]]
+    space = scatterdim.from_points(points).restrict(centers=range(12))
+    norm = ZOO[name](len(points))
+    result = epas.solve(space, k, norm, 0)
+    assert result.optimal
+    assert result.certificate()["proof"]["type"] == "exhaustive"
+    table = space.distances(space.centers, space.points)
+    assert result.cost == pytest.approx(best_cost(table, k, norm))
 
 
 def test_runs_repeat():

@@ -138,6 +138,7 @@ def other_rule(rng, certificate):
     proof |= rng.choice(
         [
             {"type": "spectral"},
+            {"type": "exhaustive"},
             {"type": "spread", "groups": [list(range(size))]},
             {"type": "requests", "nodes": [[]]},
             {
@@ -204,7 +205,7 @@ def true_certificate(rng, case):
             patch.setattr(tuning, "ROOT_STEPS", 1)
             patch.setattr(tuning, "NODE_STEPS", 1)
         if rng.random() < 0.1 and "rows" not in case.instance:  # pools may miss a cover
-            patch.setattr(tuning, "DENSE_CELLS", 0)
+            case.route = "pools"
         return case.solve(time_limit=0.02 if case.continuous else 1).certificate()
 
 

@@ -15,6 +15,7 @@ from tests.epas.instances import instance
 from tests.epas.zoo import ZOO
 
 CASES = {
+    "exhaustive": ("priority ordered", False, 2),
     "linear": ("fair", False, 2),
     "ranked": ("ordered", False, 2),
     "cover": ("priority center", False, 2),
@@ -32,6 +33,7 @@ def certificate(request, monkeypatch):
     monkeypatch.setattr(tuning, "ROOT_STEPS", 2)
     monkeypatch.setattr(tuning, "NODE_STEPS", 2)
     monkeypatch.setattr(tuning, "ENUMERABLE", 10**6 * (request.param == "requests"))
+    monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 10**6 * (request.param == "exhaustive"))
     if request.param == "requests":  # leave the Lagrangian tree no chance to finish first
         monkeypatch.setattr(tree.Tree, "grow", lambda *_: None)
     space = (

@@ -1,0 +1,21 @@
+"""The methods of large instances, put to work on instances that a brute force can judge."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from epas.certified import tuning
+
+ROUTES = {
+    "default": {},
+    "table": {"EXHAUSTIVE_CELLS": 0},
+    "pools": {"EXHAUSTIVE_CELLS": 0, "DENSE_CELLS": 0},
+}
+
+
+@contextmanager
+def route(name, **tuned):
+    with pytest.MonkeyPatch.context() as patch:
+        for constant, value in (ROUTES[name] | tuned).items():
+            patch.setattr(tuning, constant, value)
+        yield
