@@ -16,6 +16,7 @@ from epas.checker import (
     placements,
     proofs,
     requests,
+    secants,
     spatial,
 )
 from epas.checker.context import Context
@@ -62,7 +63,7 @@ def norm_bound(context: Context, rule: proofs.Rule) -> float:
         case proofs.Linear():
             return lagrangian.check_linear(context, rule)
         case proofs.Secant():
-            return lagrangian.check_ranked(context, rule)
+            return secants.check_ranked(context, rule)
         case proofs.Cover():
             return lagrangian.check_cover(context, rule)
         case proofs.Requests():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TypeVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from epas.checker.instance import Instance
 from epas.checker.rounding import DOWN, UP, Array, Operand
 from scatterdim import limits
 from scatterdim.errors import Refuted, require
-from scatterdim.spaces.base import Indices
+from scatterdim.spaces.base import Indices, blocks
 
 NodeT = TypeVar("NodeT")
 StateT = TypeVar("StateT")
@@ -40,13 +40,22 @@ class Context:
             np.fmin(table, np.maximum(self.coarser(sources, targets), 0), out=table)
         return np.minimum(table, self.cap, out=table)
 
+    def require_finite(self) -> None:
+        require(not self.instance.continuous, "this proof is for a finite set of centers")
+
     def table(self) -> Array:
         """At most the distance from each center (row) to each point."""
         space = self.instance.space
-        require(not self.instance.continuous, "this proof is for a finite set of centers")
+        self.require_finite()
         cells = len(space.centers) * len(space.points)
         require(cells <= limits.TABLE_CELLS, "the instance is too large for this proof")
         return self.below(space.centers, space.points)
+
+    def nearest_below(self, rows: Array) -> Array:
+        """At most each point's distance to these centers."""
+        space = self.instance.space
+        parts = blocks(space.centers[rows], len(space))
+        return reduce(np.minimum, (self.below(part, space.points).min(axis=0) for part in parts))
 
     def lp(self, q: int | None, name: str) -> Weighted:
         """The norm, which this proof needs to be a weighted ℓq norm."""

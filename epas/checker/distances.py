@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,9 +19,20 @@ from epas.checker.rounding import (
     euclidean_distances,
     to_decimal,
 )
-from scatterdim.spaces import EuclideanSpace, GraphSpace, Space
+from scatterdim.spaces import (
+    EuclideanSpace,
+    GraphSpace,
+    NormedSpace,
+    RoundedSpace,
+    Space,
+    SphereSpace,
+)
 from scatterdim.spaces.base import Indices, blocks
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+ByCoordinates: TypeAlias = EuclideanSpace | NormedSpace | RoundedSpace | SphereSpace
 Place: TypeAlias = tuple[Fraction, ...]
 # Vertex numbers or, in continuous space, exact coordinates.
 Centers: TypeAlias = tuple[int, ...] | tuple[Place, ...]
@@ -51,7 +62,8 @@ class Distances:
     def below(self, sources: Indices, targets: Indices, scale: int) -> Array:
         """Doubles that are at most δ/2^scale, a row for each source."""
         table = np.empty((len(sources), len(targets)))
-        size = len(self.space)
+        # The other spaces work through whole rows, however few the targets.
+        size = len(targets) if isinstance(self.space, ByCoordinates) else len(self.space)
         for rows, part in zip(blocks(table, size), blocks(np.asarray(sources), size), strict=True):
             rows[:] = self._rows_below(part, np.asarray(targets), scale)
         return table
@@ -60,7 +72,10 @@ class Distances:
         space = self.space
         unit = Fraction(2) ** -scale / space.denominator
         if isinstance(space, GraphSpace) and space.has_slow_keys:
-            return _paths_below(space, sources, unit)[:, targets]
+            from scipy.sparse.csgraph import dijkstra
+
+            paths = dijkstra(lengths_below(space, scale), indices=sources)
+            return DOWN.settle(paths[:, targets], len(space))
         keys = space.keys(sources, targets)
         rows = DOWN.multiples(keys, unit)
         rows[keys >= space.infinite] = HUGE
@@ -75,14 +90,15 @@ class Distances:
         return Nearest(lengths[which], owners)
 
 
-def _paths_below(graph: GraphSpace, sources: Array, unit: Fraction) -> Array:
-    """Dijkstra's algorithm in doubles. A path has fewer edges than the graph has vertices."""
-    from scipy.sparse import csgraph, csr_array
+def lengths_below(graph: GraphSpace, scale: int) -> "csr_array":
+    """At most each edge's length, both ways. A path adds fewer of them than there are vertices."""
+    from scipy.sparse import csr_array
 
-    edges = np.array(graph.edges, object)
-    ends = edges[:, :2].T.astype(np.int32)
-    lengths = csr_array((DOWN.multiples(edges[:, 2], unit), tuple(ends)), shape=(len(graph),) * 2)
-    return DOWN.settle(csgraph.dijkstra(lengths, directed=False, indices=sources), len(graph))
+    edges = np.array(graph.edges, object).reshape(-1, 3)
+    ends = edges[:, :2].astype(np.int32)
+    lengths = DOWN.multiples(edges[:, 2], Fraction(2) ** -scale / graph.denominator)
+    both_ways = np.concatenate([ends, ends[:, ::-1]]).T
+    return csr_array((np.tile(lengths, 2), tuple(both_ways)), shape=(len(graph),) * 2)
 
 
 class EuclideanDistances(Distances):

@@ -92,13 +92,17 @@ class Exhaustive:
 
 @dataclass(frozen=True)
 class Linear:
+    """`tiled` asks for no table of all distances."""
+
     anchors: list[Array]
     nodes: list[Node]
+    tiled: bool
 
 
 @dataclass(frozen=True)
 class Secant:
     nodes: list[Node]
+    tiled: bool
 
 
 @dataclass(frozen=True)
@@ -177,9 +181,9 @@ def _read_rule(record: Record, sizes: Sizes) -> Rule:
             return Exhaustive()
         case "linear":
             anchors = _anchors(record, sizes)
-            return Linear(anchors, _tree(record, sizes, anchors=len(anchors)))
+            return Linear(anchors, _tree(record, sizes, anchors=len(anchors)), _is_tiled(record))
         case "ranked":
-            return Secant(_tree(record, sizes, ranks=True))
+            return Secant(_tree(record, sizes, ranks=True), _is_tiled(record))
         case "cover":
             given = "radius" in record
             radius = non_negative(record["radius"], "the radius", derived) if given else None
@@ -204,6 +208,10 @@ def _read_rule(record: Record, sizes: Sizes) -> Rule:
             return Spread([[position(p, sizes.points, "groups") for p in g] for g in groups])
         case unknown:
             raise InputError(f"unknown type of proof {shorten(unknown)}")
+
+
+def _is_tiled(record: Record) -> bool:
+    return typed(record.get("tiled", False), bool, "'tiled'")
 
 
 def _tree(

@@ -96,6 +96,11 @@ class Arithmetic:
         result = np.asarray(x) ** float(exponent)
         return self.settle(result, POW_ROUNDINGS + EXPONENT_ROUNDINGS * rounded)
 
+    def lengths(self, rows: Array) -> Array:
+        """The Euclidean length of each row. Entries may be negative, and carry one rounding."""
+        squares = self.settle(np.einsum("ij,ij->i", rows, rows), rows.shape[1] + 2)
+        return self.power(squares, Fraction(1, 2))
+
     def shift(self, x: Operand, exponent: int) -> Array:
         """x·2^exponent."""
         return self.settle(np.ldexp(x, exponent), 0)
@@ -117,6 +122,14 @@ class _Down(Arithmetic):
             return np.float64(min(lowered, HUGE) if lowered >= TINY else 0)  # type: ignore[return-value]
         lowered[~(lowered >= TINY)] = 0
         return np.minimum(lowered, HUGE, out=lowered)
+
+    def roots_less(self, squares: Array, amount: float, exponent: int) -> Array:
+        """(√squares − amount)·2^exponent, in place. The squares may be negative, but not infinite."""
+        roots = np.sqrt(np.fmax(squares, 0, out=squares), out=squares)
+        roots *= 1 - 2 * STEP
+        roots -= amount
+        roots *= self.shift(1.0, exponent)
+        return self.settle(roots, 2)
 
 
 class _Up(Arithmetic):
@@ -201,3 +214,18 @@ def euclidean_distances(
     errors = a_displacements[:, None] + b_displacements
     errors += distances * ((a.shape[1] + 4) * STEP / 2)
     return distances, errors
+
+
+def excesses_below(a: Array, b: Array, radii: Operand = 0.0) -> Iterator[Array]:
+    """At most |a − b|² − radius², in pieces with a row for each of b and a column for each of a.
+
+    It is one matrix product, whose error is small where all rows are close to the origin. Entries
+    may carry one rounding, and must be below 10^150 in size. An infinite radius may give NaN.
+    """
+    shrunk = 1 - 4 * (a.shape[1] + 4) * STEP
+    a_terms = shrunk * np.einsum("ij,ij->i", a, a) - UP.mul(radii, radii) / shrunk
+    b_terms = shrunk * np.einsum("ij,ij->i", b, b)
+    left = np.column_stack([b, b_terms, np.ones(len(b))])
+    right = np.vstack([-2 * a.T, np.ones(len(a)), a_terms])
+    step = max(1, PIECE_CELLS // len(a))
+    return (left[start : start + step] @ right for start in range(0, len(b), step))

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from epas.checker.context import Context, in_preorder
+from epas.checker.gains import CostTable
 from epas.checker.proofs import Again, Node, OnCenter, OnRank, Prices
 from epas.checker.rounding import DOWN, UP, Array
 from scatterdim.errors import require
@@ -35,7 +36,7 @@ Limits: TypeAlias = tuple[RankLimit, ...]
 class Costs(NamedTuple):
     """c(p, x) = weights[p]·table[x, p], and the constant C, which is ∞ where no solution is left."""
 
-    table: Array
+    table: CostTable
     weights: Array
     constant: float = 0.0
 
@@ -114,11 +115,11 @@ class _Bounds:
 
     def __init__(self, costs: Costs, multipliers: Array, status: Array, k: int) -> None:
         # λ = weights·prices, exactly. It need not be the given λ, since any will do.
-        prices = DOWN.div(multipliers, costs.weights)
-        self._total = DOWN.add(costs.constant, DOWN.dot(prices, costs.weights))
         left = np.flatnonzero(status != CLOSED)
+        prices, gains = costs.table.gains(DOWN.div(multipliers, costs.weights), costs.weights, left)
+        self._total = DOWN.add(costs.constant, DOWN.dot(prices, costs.weights))
         self._gains = np.zeros(len(status))
-        self._gains[left] = UP.gains(prices, costs.table, left, costs.weights)
+        self._gains[left] = gains
         opened = self._gains[status == OPEN]
         self._ranked = np.append(opened, np.sort(self._gains[status == FREE])[::-1])
         self._k = k

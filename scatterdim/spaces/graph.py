@@ -101,9 +101,10 @@ class GraphSpace(Space):
     def _dijkstra(self, sources: Indices, unit: int) -> np.ndarray:
         from scipy.sparse import csgraph
 
-        return csgraph.dijkstra(self._sparse(unit), indices=sources)
+        return csgraph.dijkstra(self.sparse(unit), indices=sources)
 
-    def _sparse(self, unit: int) -> "csr_array":
+    def sparse(self, unit: int) -> "csr_array":
+        """Each edge both ways, with its length divided by the unit."""
         from scipy.sparse import csr_array
 
         if unit not in self._sparse_by_unit:

@@ -49,7 +49,7 @@ class SphereSpace(Space):
                     f"beyond ±{limit}; haversine takes degrees, the latitude first"
                 )
         latitude, longitude = np.radians(cloud.coordinates.T)
-        self._vectors = np.column_stack(_unit_vector(np, latitude, longitude))
+        self.vectors = np.column_stack(_unit_vector(np, latitude, longitude))
         self.positions = cloud.coordinates[:, ::-1]
 
     def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
@@ -58,8 +58,8 @@ class SphereSpace(Space):
 
         sources = np.asarray(sources, int)
         targets = np.asarray(targets, int)
-        u = self._vectors[sources]
-        v = self._vectors[targets]
+        u = self.vectors[sources]
+        v = self.vectors[targets]
         metres = 2 * float(RADIUS) * np.arctan2(cdist(u, v), cdist(u, -v))
         keys = np.rint(metres).astype(np.int64)
         for i, j in np.argwhere(np.abs(metres - keys) > 0.5 - CLOSE_TO_HALF):

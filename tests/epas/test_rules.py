@@ -15,9 +15,9 @@ import scatterdim
 from epas import norms
 from epas.certified.bounds.records import pack_floats
 from epas.checker.context import Context
-from epas.checker.lagrangian import _Secants
 from epas.checker.proofs import OnRank
 from epas.checker.rounding import checking
+from epas.checker.secants import _OnTable
 from epas.referee import Referee
 from scatterdim.errors import Refuted
 from tests.epas.extremes import randoms
@@ -42,7 +42,7 @@ class Small:
         return self.norm(self.table[list(rows)].min(axis=0))
 
     def bound(self, **proof):
-        return self.referee.bound(self.worst, proof)
+        return self.referee.bound(self.worst, proof | {"tiled": self.rng.random() < 0.5})
 
     def tree(self, free, top, splits=0):
         """Nodes in preorder, with multipliers up to `top`, fixings, and questions about ranks."""
@@ -97,12 +97,12 @@ def test_secants_lie_below_each_solution_that_their_limits_admit(rng):
     case = Small(rng, lambda size: norms.Ordered(v))
     form = case.referee.instance.objective.form
     with checking():
-        secants = _Secants(Context(case.referee.instance, case.worst, 0, np.inf), form, form.inner)
+        secants = _OnTable(Context(case.referee.instance, case.worst, 0, np.inf), form, form.inner)
         rows = rng.sample(range(case.size), case.k)
         ranked = np.sort(secants.table[rows].min(axis=0))[::-1]
         questions = [OnRank(rng.randint(1, case.size), rng.randrange(9)) for _ in range(3)]
         limits = tuple(secants.parted(q)[int(ranked[q.rank - 1] > q.value)] for q in questions)
-        table, _, constant = secants.costs(None, limits)
+        (table,), _, constant = secants.costs(None, limits)
     assert constant + table[rows].min(axis=0).sum() <= case.value(rows)
 
 
