@@ -33,14 +33,6 @@ class ContinuousProblem(Problem):
     def __init__(self, space: ContinuousSpace, k: int, norm: Norm) -> None:
         super().__init__(space, k, norm, most_centers=len(space.finite.points))
 
-    @classmethod
-    def relaxing(cls, problem: Problem) -> Self:
-        """The same points, norm and frame as a Euclidean problem. It has no referee of its own."""
-        assert isinstance(problem.finite, EuclideanSpace)
-        relaxed = cls.__new__(cls)
-        vars(relaxed).update(vars(problem), space=ContinuousSpace(problem.finite))
-        return relaxed
-
     @cached_property
     def chart(self) -> Chart:
         return Chart(self.finite, self.frame)

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from epas.frame import MARGIN
+from epas.frame import MARGIN, Frame
+from epas.neighbours import Neighbours, neighbours_of
 from epas.norms import Norm
 from epas.problem.base import Problem, Solution
 from epas.referee import Centers
@@ -14,11 +17,17 @@ from scatterdim.definitions.requests import Site
 from scatterdim.errors import InputError
 from scatterdim.hints import by_interface
 from scatterdim.spaces import CostSpace, GraphSpace, MatrixSpace, Space
+from scatterdim.spaces.base import ROUNDOFF, blocks
 
 # A point at the cap costs this many times the solution that the frame was made for.
 CAP_FACTOR = 2.0**20
-# The grain of costs helps only where it is this many times the margin for rounding.
-USEFUL_GRAIN = 64
+# The checker and our own distances take off less than this share of a bound, so a grain helps
+# where a quarter of it is no less.
+LEAST_MARGIN = 5e-10
+# Up to this many distances, a solution is valued through a whole row for each center.
+ROWS_UP_TO = 2**20
+# Beyond that, each round of seeding adds this share to the centers.
+SEEDING_GROWTH = 0.4
 
 
 class FiniteProblem(Problem):
@@ -30,6 +39,40 @@ class FiniteProblem(Problem):
 
     def distances(self, centers: Solution) -> np.ndarray:
         return self.between(centers, self.points)
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        return neighbours_of(self.finite, self.frame)
+
+    def _in_frame(self, frame: Frame) -> Self:
+        moved = super()._in_frame(frame)
+        vars(moved).pop("neighbours", None)
+        return moved
+
+    def rows_of(self, centers: Solution) -> np.ndarray:
+        """Positions in F."""
+        return np.searchsorted(self.centers, centers)
+
+    def vector(self, centers: Solution) -> np.ndarray:
+        if len(centers) * len(self.finite) <= ROWS_UP_TO:
+            return super().vector(centers)
+        return self.neighbours.nearest(self.rows_of(centers))
+
+    def spread_centers(self, random: np.random.Generator | None = None) -> Solution:
+        """Where a row of distances for each center would take long, many are drawn at a time."""
+        if self.k * len(self.finite) <= ROWS_UP_TO:
+            return super().spread_centers(random)
+        random = random or np.random.default_rng(0)
+        rows = self.neighbours.homes(random.integers(self.size, size=1))
+        while len(rows) < self.k:
+            shares = self.shares(self.vector(self.centers[rows]))
+            count = min(int(SEEDING_GROWTH * len(rows)) + 1, self.k - len(rows))
+            drawn = np.argsort(random.exponential(size=self.size) / shares)[:count]
+            before = len(rows)
+            rows = np.union1d(rows, self.neighbours.homes(drawn))
+            if len(rows) == before:
+                break
+        return self._filled(self.centers[rows])
 
     def center_at(self, point: int) -> Solution:
         nearest = self.between([self.points[point]], self.centers)[0].argmin()
@@ -68,10 +111,10 @@ class FiniteProblem(Problem):
         cost = float(np.power(value, power))
         if self.referee.grain is not None and 0 < cost < math.inf:
             grain = self.referee.grain / self.frame.unit ** int(power)
-            margin = power * MARGIN * cost
-            if grain >= USEFUL_GRAIN * margin:
+            margin = float(min(grain / 4, Fraction(2 * power * MARGIN * cost)))
+            if margin >= power * (LEAST_MARGIN + 8 * self.size * ROUNDOFF) * cost:
                 multiples = math.ceil(round(Fraction(cost) / grain) / (1 + eps))
-                return (float(max(multiples - 1, 0) * grain) + 2 * margin) ** (1 / power)
+                return (float(max(multiples - 1, 0) * grain) + margin) ** (1 / power)
         return self._plain_bound_to_certify(value, eps)
 
     def _cap_factor(self, z: float) -> float:
@@ -85,13 +128,15 @@ class FiniteProblem(Problem):
         return True
 
     def _check_table(self) -> bool:
-        finite = self.finite.keys(self.centers, self.points) < self.finite.infinite
-        for point in np.flatnonzero(~finite.any(axis=0)):
+        options = np.zeros(self.size, int)
+        for part in blocks(self.centers, len(self.finite)):
+            options += (self.finite.keys(part, self.points) < self.finite.infinite).sum(axis=0)
+        for point in np.flatnonzero(options == 0):
             if self.norm(np.arange(self.size) == point) > 0:
                 raise InputError(
                     f"no center is at a finite distance from point {self.labels[point]}"
                 )
-        return bool(finite.all())
+        return bool((options == len(self.centers)).all())
 
     def _check_components(self, graph: GraphSpace) -> bool:
         """Each component needs a center, unless the norm ignores it."""
