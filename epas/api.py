@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epas.certified.incumbent import Effort
 from epas.checker.figures import figure, figure_below
 from epas.norms.base import NormLike, as_norm
 from epas.objectives import named_norm
@@ -39,6 +40,7 @@ def solve(
     start: Iterable[object] | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
     seed: int = 0,
+    jobs: int = 1,
     oracle: "Oracle | str | None" = None,
     opt: Number | None = None,
     marking: str = "repaired",
@@ -64,6 +66,8 @@ def solve(
     time_limit : float or None
         In seconds. If it ends the search, the result still has a true lower bound.
     seed : int
+    jobs : int
+        The cores to use. The result does not depend on it, unless the time limit ends the search.
     oracle, marking
         For the method "paper", as in `run_algorithm`.
     opt : number, optional
@@ -100,7 +104,7 @@ def solve(
         centers = _starting_centers(problem, start)
         if not problem.serves(problem.from_exact(centers)):
             centers = _serving_centers(problem, seed, time_limit)
-        task = _Task(problem, k, eps, centers, seed)
+        task = _Task(problem, k, eps, centers, seed, whole(jobs, "jobs", 1))
         if by_paper:
             return _by_paper(
                 task, budget, oracle=oracle, opt=opt, marking=marking, restarts=restarts
@@ -117,6 +121,7 @@ class _Task:
     eps: Fraction
     start: Centers
     seed: int
+    jobs: int
 
 
 def _certified(task: _Task, time_limit: float | None) -> ClusteringResult:
@@ -124,7 +129,9 @@ def _certified(task: _Task, time_limit: float | None) -> ClusteringResult:
 
     load_kernels(task.problem)
     budget = Budget(time_limit)
-    outcome = solve_certified(task.problem, task.eps, task.start, seed=task.seed, budget=budget)
+    outcome = solve_certified(
+        task.problem, task.eps, task.start, Effort(budget, task.seed, task.jobs)
+    )
     return _checked(task, outcome.centers, outcome.proof, outcome.stop, budget)
 
 
@@ -173,7 +180,7 @@ def _serving_centers(problem: Problem, seed: int, time_limit: float | None) -> C
     load_kernels(cover)
     budget = Budget(time_limit)
     start = cover.exact(cover.spread_centers())
-    centers = solve_certified(cover, Fraction(1), start, seed=seed, budget=budget).centers
+    centers = solve_certified(cover, Fraction(1), start, Effort(budget, seed)).centers
     if not problem.serves(problem.from_exact(centers)):
         remedy = "raise k or the time limit" if budget.spent else "raise k"
         raise InputError(

@@ -62,9 +62,7 @@ def cluster(
         str | None, o.option("Labels of points to start from.", metavar="LABELS")
     ] = None,
     effort: o.Effort,
-    jobs: Annotated[
-        int, o.option("Accepted for uniformity; one core is used.", metavar="N", min=1)
-    ] = 1,
+    jobs: o.Jobs = 1,
     output: Annotated[Path | None, o.output_file("Write the assignment as CSV.")] = None,
     outputs: o.Outputs,
     paper: PaperOptions,
@@ -103,6 +101,7 @@ def cluster(
         continuous=continuous,
         start=first,
         seed=effort.seed,
+        jobs=jobs,
         time_limit=max(budget.remaining, effort.time_limit / 2),  # a large table is slow to read
         **vars(paper),
     )

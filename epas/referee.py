@@ -4,6 +4,7 @@ A solver may ask what a solution or a proof is worth, but it shares none of the 
 arithmetic. The norm and the proof reach the checker as JSON, just as they do from a file.
 """
 
+import copy
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
@@ -58,6 +59,7 @@ class Referee:
         else:
             objective = read_objective(self.norm_record, space.names(space.points))
         self.instance = Instance(space, objective, k, continuous)
+        self._last_asked: tuple[Centers, ProofRecord] | None = None
 
     @property
     def grain(self) -> Fraction | None:
@@ -110,7 +112,11 @@ class Referee:
             return clustering.assess(context, cost, bound * PORTABLE)
 
     def _checked(self, centers: Centers, record: ProofRecord) -> tuple[Context, float]:
-        proof = clustering.read_proof(self.instance, record)
-        context = Context(self.instance, centers, proof.scale, proof.cap)
-        with checking():
-            return context, clustering.norm_bound(context, proof.rule)
+        """The last answer is kept, since a solver often asks about the proof that it then hands in."""
+        if self._last_asked != (centers, record):
+            proof = clustering.read_proof(self.instance, record)
+            context = Context(self.instance, centers, proof.scale, proof.cap)
+            with checking():
+                self._last_answer = context, clustering.norm_bound(context, proof.rule)
+            self._last_asked = centers, copy.deepcopy(record)
+        return self._last_answer

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,12 @@ from epas.referee import ProofRecord
 from scatterdim.budget import Budget
 
 Kind = TypeVar("Kind", bound=Problem, covariant=True)
+
+
+class Effort(NamedTuple):
+    budget: Budget
+    seed: int = 0
+    jobs: int = 1
 
 
 class OutOfFrame(Exception):
@@ -25,13 +31,12 @@ class Incumbent(Generic[Kind]):
     A new solution whose norm is below `floor` raises `OutOfFrame`, once it has been taken.
     """
 
-    def __init__(
-        self, problem: Kind, eps: Fraction, centers: Solution, seed: int, budget: Budget
-    ) -> None:
+    def __init__(self, problem: Kind, eps: Fraction, centers: Solution, effort: Effort) -> None:
         self.problem = problem
         self.eps = eps
-        self.budget = budget
-        self.random = np.random.default_rng(seed)
+        self.budget = effort.budget
+        self.jobs = effort.jobs
+        self.random = np.random.default_rng(effort.seed)
         self.floor = 0.0
         self.replace(centers)
 

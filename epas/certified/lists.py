@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from epas.certified import tuning
+from epas.neighbours import Balls
+from scatterdim.compiled import kernel
 from scatterdim.spaces.base import blocks
+
+# Every other one of Ciura's gaps for Shellsort.
+SORTING_GAPS = (701, 132, 23, 4, 1)
 
 
 class CostLists(NamedTuple):
@@ -34,8 +39,51 @@ class CostLists(NamedTuple):
         return cls(starts, columns.ravel(), costs.ravel(), costs[:, -1].copy())
 
     @classmethod
+    def of_balls(cls, balls: Balls, columns: np.ndarray, ceilings: np.ndarray) -> "CostLists":
+        """`columns` names the center of each ball. The lists are in no order until they are sorted."""
+        sizes = np.bincount(balls.points, minlength=len(ceilings))
+        starts = np.append(0, np.cumsum(sizes)).astype(np.uint32)
+        pairs = len(balls.values)
+        lists = cls(starts, np.empty(pairs, np.uint32), np.empty(pairs), ceilings)
+        _transpose(balls, columns.astype(np.uint32), lists)
+        return lists
+
+    def sort(self) -> None:
+        _shell_sort(self.starts, self.costs, self.columns)
+
+    @classmethod
     def of_cover(cls, covers: np.ndarray) -> "CostLists":
         """Cost 0 where a center (row) covers a point, and 1 elsewhere."""
         columns = np.nonzero(covers.T)[1].astype(np.uint32)
         starts = np.append(0, np.cumsum(covers.sum(axis=0))).astype(np.uint32)
         return cls(starts, columns, np.zeros(len(columns)), np.ones(covers.shape[1]))
+
+
+@kernel
+def _transpose(balls: Balls, names: np.ndarray, out: CostLists) -> None:
+    starts, points, values = balls
+    _, columns, costs, _ = out
+    free = out.starts.copy()
+    for ball in range(len(names)):
+        for entry in range(starts[ball], starts[ball + 1]):
+            slot = free[points[entry]]
+            free[points[entry]] += 1
+            columns[slot] = names[ball]
+            costs[slot] = values[entry]
+
+
+@kernel
+def _shell_sort(starts: np.ndarray, costs: np.ndarray, columns: np.ndarray) -> None:
+    for point in range(len(starts) - 1):
+        first = np.int64(starts[point])
+        for gap in SORTING_GAPS:
+            for entry in range(first + gap, starts[point + 1]):
+                cost = costs[entry]
+                column = columns[entry]
+                slot = entry
+                while slot - gap >= first and costs[slot - gap] > cost:
+                    costs[slot] = costs[slot - gap]
+                    columns[slot] = columns[slot - gap]
+                    slot -= gap
+                costs[slot] = cost
+                columns[slot] = column

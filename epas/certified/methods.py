@@ -9,17 +9,21 @@ from epas.certified import tuning
 from epas.certified.bounds.coarse import coarse_bound
 from epas.certified.bounds.cover import prove_by_covers
 from epas.certified.bounds.placements import branch_on_placements
+from epas.certified.bounds.pricing import OnPools
 from epas.certified.bounds.records import Bound
-from epas.certified.bounds.relaxations import Linear, Ranked
+from epas.certified.bounds.relaxations import Linear, Ranked, Relaxation
 from epas.certified.bounds.requests import branch_on_requests
+from epas.certified.bounds.rounds import OnTable
 from epas.certified.bounds.spatial import Spatial
 from epas.certified.bounds.tree import Tree
 from epas.certified.incumbent import Incumbent
+from epas.certified.lists import CostLists
 from epas.certified.minorants import is_maximum, is_ordered, is_sum
 from epas.certified.solutions.balls import BallSearch
-from epas.certified.solutions.pools import search_in_pools
+from epas.certified.solutions.local import LocalSearch
+from epas.certified.solutions.pools import PoolSearch
 from epas.certified.solutions.reweight import explore
-from epas.certified.solutions.swaps import LocalSearch, power_table
+from epas.certified.solutions.swaps import TableSearch, power_table
 from epas.norms import Center, Median, Norm
 from epas.norms.serial import CUSTOM, to_json
 from epas.problem import ContinuousProblem, FiniteProblem, Problem
@@ -28,6 +32,7 @@ from scatterdim import limits
 from scatterdim.definitions.stop import Stop
 
 Kind = TypeVar("Kind", bound=Problem)
+Search = TypeVar("Search", bound=LocalSearch)
 
 
 class Proved(NamedTuple):
@@ -86,43 +91,50 @@ def _by_trying_all(best: Incumbent[FiniteProblem]) -> Proved:
 
 
 def _by_pools(best: Incumbent[FiniteProblem]) -> Proved:
-    coarse = coarse_bound(best)
-    search_in_pools(best)
-    return Proved(coarse.proof, Stop.TOO_LARGE)
+    local = _polished(PoolSearch(best))
+    if best.value == 0:
+        return Proved(NO_PROOF, Stop.PRECISION)
+    tree = Tree(OnPools(_relaxation(local), local))
+    proved = _grown(tree)
+    if tree.bound <= 0 and not tree.root.record and (coarse := coarse_bound(best)).value > 0:
+        return proved._replace(proof=coarse.proof)
+    return proved
 
 
 def _by_covers(best: Incumbent[FiniteProblem]) -> Proved:
-    local = _polished(best)
+    local = _polished(TableSearch(best))
     if best.value == 0:
         return Proved(NO_PROOF, Stop.PRECISION)
     return Proved(*prove_by_covers(local))
 
 
 def _by_centers(best: Incumbent[FiniteProblem]) -> Proved:
-    local = _polished(best)
+    local = _polished(TableSearch(best))
     if best.value == 0:
         return Proved(NO_PROOF, Stop.PRECISION)
-    norm = best.problem.norm
-    return _grown(Tree(Ranked(local, norm) if is_ordered(norm) else Linear(local)))
+    return _grown(Tree(OnTable(_relaxation(local), CostLists.of(local.table))))
+
+
+def _relaxation(local: LocalSearch) -> Relaxation:
+    return Ranked(local, local.norm) if is_ordered(local.norm) else Linear(local)
 
 
 def _by_requests(best: Incumbent[FiniteProblem]) -> Proved:
     """The tree on centers gets the first word, and the last if requests prove less than it."""
-    local = _polished(best)
+    local = _polished(TableSearch(best))
     if best.value == 0:
         return Proved(NO_PROOF, Stop.PRECISION)
-    tree = Tree(Linear(local))
+    tree = Tree(OnTable(Linear(local), CostLists.of(local.table)))
     tree.grow(tuning.NODES_BEFORE_REQUESTS)
     if not tree.finished:
-        bound = branch_on_requests(best, power_table(best.problem, best.problem.centers, 1))
+        bound = branch_on_requests(best, power_table(best.problem, 1))
         if bound.value >= min(tree.bound ** (1 / local.z), best.target):
             closed = bound.value >= best.value * (1 - tuning.CLOSED_GAP)
             return Proved(bound.proof, Stop.PRECISION if closed else Stop.TIME_LIMIT)
     return _grown(tree)
 
 
-def _polished(best: Incumbent[FiniteProblem]) -> LocalSearch:
-    local = LocalSearch(best, best.problem.centers)
+def _polished(local: Search) -> Search:
     local.polish(local.current)
     return local
 
@@ -168,8 +180,8 @@ def _stronger(first: Bound, second: Bound) -> Bound:
 
 FINITE: list[Method[FiniteProblem]] = [
     Method(_has_few_solutions, _by_trying_all, None),
-    Method(_has_no_table, _by_pools, Median()),
     Method(_is_k_center, _by_covers, Center()),
+    Method(_has_no_table, _by_pools, Median()),
     Method(_is_small_and_unstructured, _by_requests, Median()),
     Method(_always, _by_centers, Median()),
 ]

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from epas.certified import tuning
-from epas.certified.incumbent import Incumbent, OutOfFrame
+from epas.certified.incumbent import Effort, Incumbent, OutOfFrame
 from epas.certified.methods import Method, Proved, method_for
 from epas.certified.minorants import Linearised
 from epas.norms import Center
@@ -14,9 +14,11 @@ from epas.problem import ContinuousProblem, Problem, problem_of
 from epas.referee import NO_PROOF, Centers, ProofRecord
 from scatterdim.budget import Budget
 from scatterdim.definitions.stop import Stop
+from scatterdim.spaces import GraphSpace
 from scatterdim.spaces.convert import as_any_space
 
 TOY_POINTS = [[0, 0], [1, 0], [0, 2], [5, 5], [7, 5], [9, 0]]
+TOY_EDGES = [(0, 1, 1), (0, 2, 2), (2, 3, 6), (3, 4, 2), (4, 5, 5)]
 TOY_EPS = Fraction(1, 20)
 
 
@@ -28,9 +30,7 @@ class Outcome(NamedTuple):
     stop: Stop
 
 
-def solve_certified(
-    problem: Problem, eps: Fraction, start: Centers, *, seed: int, budget: Budget
-) -> Outcome:
+def solve_certified(problem: Problem, eps: Fraction, start: Centers, effort: Effort) -> Outcome:
     """Search in a frame around the best solution so far, and move the frame as that improves."""
     z = Linearised(problem.norm).z
     centers = start
@@ -40,7 +40,7 @@ def solve_certified(
         value = problem.referee.norm(centers)
     while value > 0:
         problem = problem.around(value, z)
-        best = Incumbent(problem, eps, problem.from_exact(centers), seed, budget)
+        best = Incumbent(problem, eps, problem.from_exact(centers), effort)
         try:
             if may_move:
                 best.floor = max(tuning.NORM_FALL, tuning.LEVEL_FALL ** (1 / z))
@@ -71,14 +71,16 @@ def _search(best: Incumbent[Problem]) -> Proved:
 
 def load_kernels(problem: Problem) -> None:
     """Compile or load the kernels that it needs, so that the time limit is spent on the search."""
-    _run_on_toy(method_for(problem), isinstance(problem, ContinuousProblem))
+    continuous = isinstance(problem, ContinuousProblem)
+    _run_on_toy(method_for(problem), continuous, isinstance(problem.finite, GraphSpace))
 
 
 @cache
-def _run_on_toy(method: Method, continuous: bool) -> None:
+def _run_on_toy(method: Method, continuous: bool, in_graph: bool) -> None:
     if method.toy is None:
         return
-    toy = problem_of(as_any_space(TOY_POINTS, continuous), 2, method.toy)
+    points = GraphSpace(range(len(TOY_POINTS)), TOY_EDGES) if in_graph else TOY_POINTS
+    toy = problem_of(as_any_space(points, continuous), 2, method.toy)
     start = toy.exact(toy.spread_centers())
     toy = toy.around(toy.true_value(toy.from_exact(start)), 1)
-    method.run(Incumbent(toy, TOY_EPS, toy.from_exact(start), 0, Budget(silent=True)))
+    method.run(Incumbent(toy, TOY_EPS, toy.from_exact(start), Effort(Budget(silent=True))))

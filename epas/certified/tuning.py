@@ -4,7 +4,6 @@ They change how soon a gap closes, and never what is certified: every figure is 
 Work is counted, not timed, so that runs can be repeated.
 """
 
-from scatterdim import limits
 
 # Choosing the method.
 
@@ -13,7 +12,7 @@ from scatterdim import limits
 EXHAUSTIVE_CELLS = 12_000_000
 FUNCTION_CALL_COST = 1000
 # A table of all pairs of a point and a center is made up to this size.
-DENSE_CELLS = limits.TABLE_CELLS
+DENSE_CELLS = 5_000_000
 # Branching on requests can visit every solution, so it is for instances with no more than this.
 ENUMERABLE = 300_000
 # The tree on centers gets this many nodes first, which often suffice.
@@ -44,25 +43,35 @@ LEAST_SWAP_TRIES = 64
 CALL_WORK = 20_000
 # For a general norm, only the most promising swaps are worth a call of the norm.
 SWAPS_EVALUATED = 60
-# The largest distance is polished as a sum of such powers, each of at most this multiple of it.
-SMOOTH_MAXIMUM = 8.0
-SMOOTH_MAXIMUM_CAP = 4
 # A random move meets up to this many requests, half of the time with one of the nearest centers.
 MOST_REQUESTS = 3
 NEAR_CENTERS = 4
 
-# Pools of centers, where there are too many for one table.
+# Swaps within pools, where there is no table.
 
-POOL_CELLS = 12_000_000
-POOL_SIZE = 50
-POOL_SIZE_PER_CENTER = 10
-POOL_MOVES = 3
-# The search ends after this many pools in a row that gain less than this share.
-POOL_PATIENCE = 6
-POOL_GAIN = 1e-4
-# Shares of the time: for pools, the rest being for the checker, and for their continuous guide.
-POOL_SHARE = 0.8
-GUIDE_SHARE = 0.2
+# Candidates in a pool: so many, and more for each center, while their pairs with points are few.
+SWAP_POOL = 100
+SWAP_POOL_PER_CENTER = 12
+SWAP_PAIRS = 6_000_000
+LEAST_SWAP_PAIRS_PER_POINT = 20
+# A point lists centers up to this factor beyond its second, and takes any other to be farther yet.
+SWAP_REACH = 1.1
+UNLISTED_FACTOR = 1.4
+# A descent ends when a pool gains less than this share of ε, or than the next figure.
+POOL_GAIN_PER_EPS = 0.02
+LEAST_POOL_GAIN = 1e-6
+AVERAGED_ROUNDS = 8
+# So many centers amid each cluster join the pool. A cost's slope is taken over this relative step.
+AMID = 3
+PULL_STEP = 0.05
+# Work, in cells: for a point's nearest center, and for finding and for listing a pair.
+NEAREST_WORK = 300
+FINDING_WORK = 5
+LISTING_WORK = 15
+# Centers are shared out among the cores in so many parts for each.
+SHARES_PER_JOB = 4
+# Balls are gathered in lots, each up to this many times all before it.
+GATHERING_GROWTH = 20
 
 # Moving centers in continuous space.
 
@@ -133,6 +142,15 @@ LATE_SEARCH_SHARE = 0.15
 AGAIN_BELOW = 0.5
 # The center to branch on is the one whose fractional use is nearest to this.
 BRANCHING_USAGE = 0.55
+# A node is idle if it closes less than this share of the gap. Its linear programme is then solved
+# exactly, and less and less often while that closes less than the next share.
+IDLE_BRANCH = 0.05
+USEFUL_EXACT_GAIN = 0.2
+# There a point lists so many centers beyond its reach, and all points no more than the next figure.
+EXACT_BEYOND = 4
+EXACT_ENTRIES = 20_000
+# With more points than this for each center, the programme is slow and the ascent does well.
+EXACT_CLUSTER_SIZE = 15
 # The proof's size, and what a node adds: for each point, for each center, and besides.
 PROOF_BYTES = 400 * 2**20
 BYTES_PER_POINT = 30
@@ -141,6 +159,53 @@ BYTES_PER_NODE = 1500
 # What the checker needs for a node and for a cell of its table. The search leaves it that time.
 CHECK_SECONDS_PER_NODE = 1.5e-4
 CHECK_SECONDS_PER_CELL = 2.5e-9
+
+# The ascent within pools, where there is no table.
+
+# The pool: so many centers and more for each of the k, while their pairs with points are few.
+POOL = 100
+POOL_PER_CENTER = 20
+POOL_PAIRS = 8_000_000
+LEAST_POOL_PAIRS_PER_POINT = 24
+# A center stays in the pool if the fractional solution uses it this much.
+POOL_USAGE = 0.01
+POOL_STEPS = 100
+POOL_ROUNDS = 12
+ROOT_POOL_ROUNDS = 200
+POOL_FIRST_STEP = 0.1
+POOL_LEAST_STEP = 0.05
+POOL_BLEND = 0.05
+# Centers priced after each ascent, for each one in the pool.
+SAMPLE_PER_POOL = 20
+# In mean distances of a point's cluster: how far its reach may start beyond its center, and grow
+# in a round. That mean counts as at least the last share of the distance to the second center.
+FIRST_REACH = 1.5
+FIRST_REACH_GROWTH = 0.6
+REACH_GROWTH = (0.1, 2.0)
+LEAST_TYPICAL = 0.3
+# A round is idle if it closes less than this share of the gap. So many in a row end the node.
+POOL_LEAST_GAIN = 0.05
+POOL_PATIENCE = 3
+ROOT_POOL_PATIENCE = 6
+# One is enough where the pool's flattery is below this share of what even its bound misses.
+SETTLED_FLATTERY = 0.3
+# Before the checker is asked, the neighbours of the best bidders are priced: of so many and more
+# for each center, and for each so many times the centers that the sample skips for one it takes.
+BEST_BIDDERS = 10
+BEST_BIDDERS_PER_CENTER = 1
+SKIPPED_AROUND = 3
+# A sample must pass the goal by this share of the way to the incumbent. Where the checker finds
+# less than a sample, later ones must pass it by so many times the difference.
+FIRST_CAUTION = 0.1
+CAUTION = 1.5
+# The checker's margins for rounding that a tiled bound allows for.
+TILED_MARGINS = 8
+CHECK_SECONDS_PER_POINT = 5e-6
+# Pricing all centers takes about this share of the checker's time.
+PRICING_PER_CHECK = 0.4
+# One node may take this share of the time limit to check. Reaches are cut to that, with some room.
+CHECK_SHARE = 0.5
+REACH_ROOM = 0.9
 
 # Mixing subgradients.
 
@@ -159,8 +224,9 @@ STEP_PER_RATE = 0.05
 
 # Rank splits.
 
-# Cells of remembered secant costs.
-SECANT_CACHE_CELLS = 2**23
+SECANTS_KEPT = 256
+# Without a table a split never lands on a distance, so halving could go on for ever.
+MOST_TILED_SPLITS = 16
 # A split is made only if the secants lose this share of the gap.
 RANK_SPLIT_SHARE = 0.15
 

@@ -161,5 +161,5 @@ def draw_case(rng):
     continuous = kind == "continuous"
     eps = rng.choice(["1/20", "1/2"] if continuous else ["0", "0", "1/100", "1/2"])
     k = rng.randint(1, 2 if continuous else 3)
-    way = rng.choice(["default", "table", "table"])
+    way = rng.choice(["default", "table", "table", "pools", "pools"])
     return Case(instance, draw_norm(rng, points), k, continuous, Fraction(eps), way)

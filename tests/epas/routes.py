@@ -9,7 +9,7 @@ from epas.certified import tuning
 ROUTES = {
     "default": {},
     "table": {"EXHAUSTIVE_CELLS": 0},
-    "pools": {"EXHAUSTIVE_CELLS": 0, "DENSE_CELLS": 0},
+    "pools": {"EXHAUSTIVE_CELLS": 0, "DENSE_CELLS": 0, "POOL_ROUNDS": 2, "ROOT_POOL_ROUNDS": 6},
 }
 
 

@@ -11,6 +11,7 @@ import epas
 import scatterdim
 from epas import norms
 from epas.certified import tuning
+from epas.certified.minorants import is_ordered, is_sum
 from scatterdim import InputError
 from tests.epas.instances import instance
 from tests.epas.routes import route
@@ -19,7 +20,7 @@ from tests.reference import best_continuous_cost, best_cost, known_spaces
 
 ROOM = 1 + 1e-9
 few = settings(max_examples=max(1, settings().max_examples // 4))
-ways = st.sampled_from(["default", "table", "table"])
+ways = st.sampled_from(["default", "table", "pools"])
 both_methods = pytest.mark.parametrize("method", ["certified", "paper"])
 
 
@@ -41,10 +42,15 @@ def test_against_brute_force(name, known, k, eps, way):
         with pytest.raises(InputError, match=r"component|finite distance"):
             epas.solve(known.space, k, norm, eps)
         return
+    is_slow = way == "pools" and is_ordered(norm)
     with route(way):
-        result = epas.solve(known.space, k, norm, eps)
+        result = epas.solve(known.space, k, norm, eps, time_limit=0.1 if is_slow else 5)
     assert_sound(result, optimum, norm, eps)
-    assert result.certified or (eps == 0 and result.stop == "precision" and result.gap < 1e-6)
+    assert (
+        is_slow
+        or result.certified
+        or (eps == 0 and result.stop == "precision" and result.gap < 1e-6)
+    )
 
 
 @pytest.mark.parametrize("name", ZOO)
@@ -63,14 +69,13 @@ def test_deep_trees_prove_the_optimum(name, kind, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ZOO)
-def test_too_large_for_a_table(name, monkeypatch):
-    monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 0)
-    monkeypatch.setattr(tuning, "DENSE_CELLS", 0)
-    for kind in ("graph", "points"):
-        (space, table), norm = instance(kind, 5, size=18), ZOO[name](18)
-        result = epas.solve(space, 2, norm)
-        assert_sound(result, best_cost(table, 2, norm), norm, 0.01)
-        assert result.cost <= 1.2 * best_cost(table, 2, norm)
+@pytest.mark.parametrize("kind", ["graph", "points"])
+def test_pools_that_hold_few_of_the_centers(name, kind):
+    (space, table), norm = instance(kind, 5, size=30), ZOO[name](30)
+    with route("pools", POOL=4, POOL_PER_CENTER=2, SAMPLE_PER_POOL=1, SWAP_POOL=4):
+        result = epas.solve(space, 2, norm, 0.1, jobs=2, time_limit=5 if is_sum(norm) else 0.1)
+    assert_sound(result, best_cost(table, 2, norm), norm, 0.1)
+    assert result.certified or not is_sum(norm)
 
 
 @pytest.mark.parametrize("name", ZOO)

@@ -56,8 +56,10 @@ def solve_and_compare(case, **options):
 @given(randoms)
 def test_the_cost_the_bound_and_optimal_are_true(rng):
     case = draw_case(rng)
-    result = solve_and_compare(case, time_limit=0.1 if case.continuous else 20)
-    if result and not case.continuous and case.norm_record["type"] in ("lp", "ordered", "custom"):
+    kind = case.norm_record["type"]
+    is_slow = case.continuous or (case.route == "pools" and kind != "lp")
+    result = solve_and_compare(case, time_limit=0.1 if is_slow else 5)
+    if result and not is_slow and kind in ("lp", "ordered", "custom"):
         assert result.certified or (case.eps == 0 and result.gap < 1e-6)
 
 

@@ -154,6 +154,10 @@ def other_rule(rng, certificate):
     )
 
 
+def other_table(rng, certificate):
+    certificate["proof"]["tiled"] = not certificate["proof"].get("tiled")
+
+
 def format_1(rng, certificate):
     certificate["version"] = 1
 
@@ -170,6 +174,7 @@ CHANGES = [
     other_numbers,
     other_tree,
     other_rule,
+    other_table,
     format_1,
 ]
 
@@ -204,8 +209,7 @@ def true_certificate(rng, case):
         if rng.random() < 0.5:
             patch.setattr(tuning, "ROOT_STEPS", 1)
             patch.setattr(tuning, "NODE_STEPS", 1)
-        if rng.random() < 0.1 and "rows" not in case.instance:  # pools may miss a cover
-            case.route = "pools"
+            patch.setattr(tuning, "POOL_STEPS", 1)
         return case.solve(time_limit=0.02 if case.continuous else 1).certificate()
 
 

@@ -14,11 +14,13 @@ from epas.certified import tuning
 from epas.certified.bounds.coarse import coarse_bound
 from epas.certified.bounds.dual import Dual, Pace
 from epas.certified.bounds.relaxations import Node, Relaxation
+from epas.certified.bounds.rounds import OnTable
 from epas.certified.bounds.tree import Tree
+from epas.certified.costs import Costs
 from epas.certified.incumbent import Incumbent
 from epas.certified.lists import CostLists
 from epas.certified.solutions import kernels
-from epas.certified.solutions.swaps import LocalSearch
+from epas.certified.solutions.swaps import TableSearch
 from epas.norms import Lp
 from epas.problem import FiniteProblem
 from epas.referee import ProofRecord
@@ -35,7 +37,7 @@ RADIUS_DIGITS = 12
 LEAST_TOTAL = 1e-9
 
 
-def _covers(local: LocalSearch, radius: Fraction | None) -> np.ndarray:
+def _covers(local: TableSearch, radius: Fraction | None) -> np.ndarray:
     """Where w·δ is below the radius, for each center and point. Keys decide near the rim."""
     problem = local.problem
     space = problem.finite
@@ -69,10 +71,11 @@ class Cover(Relaxation):
     `radius=None` asks for anything better than the incumbent, decided exactly.
     """
 
-    def __init__(self, local: LocalSearch, radius: Fraction | None) -> None:
+    def __init__(self, local: TableSearch, radius: Fraction | None) -> None:
         self.radius = radius
         self._covers = _covers(local, radius)
-        super().__init__(local, CostLists.of_cover(self._covers))
+        super().__init__(local)
+        self.lists = CostLists.of_cover(self._covers)
         self._by_center = CostLists.of_cover(self._covers.T)
         self._rows = local.current.copy()
         self._weights = np.ones(self.size, np.int64)
@@ -92,12 +95,18 @@ class Cover(Relaxation):
             return {"type": "cover"}
         return {"type": "cover", "radius": str(self.radius)}
 
-    def first_multipliers(self) -> np.ndarray:
-        return 1 / np.maximum(np.diff(self.lists.starts), 1)
+    def costs(self, node: Node) -> Costs:
+        return Costs(np.ones(self.size))
+
+    def reach(self, node: Node) -> np.ndarray:
+        return node.multipliers
+
+    def set_reach(self, node: Node, values: np.ndarray) -> None:
+        node.multipliers = 1 / np.maximum(np.diff(self.lists.starts), 1)
 
     def ascend(self, node: Node, pace: Pace, steps: int, *, fresh: bool) -> Dual:
         if fresh:
-            self.ascent.load(self.lists, np.ones(self.size), node.status)
+            self._load(node, self.costs(node))
         # The bound scales with the multipliers, so an ascent from below zero drifts towards λ = 0.
         start = node.multipliers * (self.ascent.k / max(node.multipliers.sum(), LEAST_TOTAL))
         dual = self.ascent.run(start, pace, enough=self.goal, aim=self.aim, steps=steps)
@@ -108,7 +117,7 @@ class Cover(Relaxation):
         if self._covers[rows].any(axis=0).all():
             self.covered = True
             self.local.offer(rows)
-            self.best.replace(self.local.candidates[rows])
+            self.best.replace(self.best.problem.centers[rows])
         return float(not self.covered)
 
     def round_off(self, node: Node, rows: np.ndarray) -> None:
@@ -133,7 +142,7 @@ class Cover(Relaxation):
         self.best.report()
 
 
-def prove_by_covers(local: LocalSearch) -> tuple[ProofRecord, Stop]:
+def prove_by_covers(local: TableSearch) -> tuple[ProofRecord, Stop]:
     """Lower the radius while covers turn up; then prove what is cheap, and last the target."""
     best = local.best
     fallback = coarse_bound(best).proof
@@ -145,7 +154,7 @@ def prove_by_covers(local: LocalSearch) -> tuple[ProofRecord, Stop]:
         relaxation.explore()
         if relaxation.covered:
             continue
-        tree = Tree(relaxation)
+        tree = Tree(OnTable(relaxation, relaxation.lists))
         if local.table.size <= tuning.SMALL_TABLE:
             with best.hurried(tuning.FIRST_TRY_SHARE):
                 tree.grow(tuning.SMALL_TABLE_NODES)
@@ -159,7 +168,7 @@ def prove_by_covers(local: LocalSearch) -> tuple[ProofRecord, Stop]:
     return fallback, stop
 
 
-def _bisect(local: LocalSearch) -> None:
+def _bisect(local: TableSearch) -> None:
     """Search for covers only. A radius at which none turns up is taken to have none."""
     best = local.best
     low = best.value / 2
@@ -179,7 +188,7 @@ def _radius_to_refute(best: Incumbent[FiniteProblem]) -> Fraction | None:
     return _short(min(best.target, just_below) * (1 + RADIUS_ROOM))
 
 
-def _root_bound(local: LocalSearch) -> ProofRecord | None:
+def _root_bound(local: TableSearch) -> ProofRecord | None:
     """The largest radius that needs no branching, to fall back on when time runs out."""
     low = 0.0
     high = local.best.target
@@ -187,7 +196,7 @@ def _root_bound(local: LocalSearch) -> ProofRecord | None:
     for _ in range(tuning.FALLBACK_ROUNDS):
         middle = (low + high) / 2 if low else tuning.FALLBACK_START * high
         relaxation = Cover(local, _short(middle))
-        tree = Tree(relaxation)
+        tree = Tree(OnTable(relaxation, relaxation.lists))
         tree.grow(1)
         if tree.finished and not relaxation.covered:
             low = middle

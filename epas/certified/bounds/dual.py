@@ -11,6 +11,8 @@ import numpy as np
 
 from epas.certified import tuning
 from epas.certified.bounds import kernels
+from epas.certified.bounds.simplex import solve_exactly
+from epas.certified.costs import Costs
 from epas.certified.lists import CostLists
 from scatterdim.spaces.base import ROUNDOFF
 
@@ -37,10 +39,14 @@ class Dual:
 
 @dataclass
 class Pace:
-    """The factor on the length of a step, which the ascent adapts, and the newest subgradient's weight."""
+    """The factor on the length of a step, which the ascent adapts, and the newest subgradient's weight.
+
+    With `exact`, the ascent starts from the optimum of the linear programme, if that is small.
+    """
 
     step: float
     blend: float
+    exact: bool = False
 
 
 class Ascent:
@@ -49,22 +55,21 @@ class Ascent:
     With `repeats`, one center may be taken k times, as in continuous space.
     """
 
-    def __init__(self, lists: CostLists, k: int, *, repeats: bool = False) -> None:
+    def __init__(self, k: int, *, repeats: bool = False) -> None:
         self.k = k
         self.work = 0
         self._repeats = repeats
-        # Restricting writes one entry ahead.
-        room = len(lists.columns) + 1
-        self._lists = CostLists(
-            starts=np.empty_like(lists.starts),
-            columns=np.empty(room, np.uint32),
-            costs=np.empty(room),
-            ceilings=np.empty_like(lists.ceilings),
-        )
+        self._columns = np.empty(0, np.uint32)
+        self._costs = np.empty(0)
 
-    def load(self, lists: CostLists, factors: np.ndarray, status: np.ndarray) -> None:
-        """Take up a node. Each point's costs are multiplied by its factor."""
-        kernels.restrict(lists, factors, status, self._lists)
+    def load(self, lists: CostLists, costs: Costs, status: np.ndarray) -> None:
+        """Take up a node. The lists hold values, of which `costs` makes costs."""
+        if len(self._costs) <= len(lists.costs):  # restricting writes one entry ahead
+            self._columns = np.empty(len(lists.costs) + 1, np.uint32)
+            self._costs = np.empty(len(lists.costs) + 1)
+        starts = np.empty_like(lists.starts)
+        self.lists = CostLists(starts, self._columns, self._costs, np.empty_like(lists.ceilings))
+        kernels.restrict(lists, costs.factors, costs.curve, status, self.lists)
         self._status = status
         self._free = np.flatnonzero(status == FREE).astype(np.uint32)
         self._wanted = self.k - int((status == OPEN).sum())
@@ -72,13 +77,14 @@ class Ascent:
 
     def run(self, start: np.ndarray, pace: Pace, *, enough: float, aim: float, steps: int) -> Dual:
         """Steps from these multipliers, sized to reach `aim`, until the bound is `enough`."""
-        multipliers = start.copy()
+        solved = solve_exactly(self.lists, start, self._free, self._wanted) if pace.exact else None
+        multipliers = solved.multipliers if solved else start.copy()
         rho = np.zeros(len(self._status))
         usage = (self._status == OPEN).astype(float)
         step = np.array([pace.step])
         margin = 4 * rounding_margin(multipliers, float(multipliers.sum()))
         value = kernels.ascend(
-            lists=self._lists,
+            lists=self.lists,
             free=self._free,
             wanted=1 if self._repeats else self._wanted,
             copies=self.k if self._repeats else 1,
@@ -92,9 +98,13 @@ class Ascent:
             steps=steps,
         )
         pace.step = float(step[0])
+        if solved:
+            usage[solved.centers] = solved.usage
         size = len(multipliers)
         # A point's list is read about as far as its two nearest centers.
-        step_work = 2 * size * len(self._free) // self.k + 10 * size
+        step_work = (
+            min(2 * size * len(self._free) // self.k, int(self.lists.starts[-1])) + 10 * size
+        )
         self.work += steps * step_work + tuning.ASCENT_CALL_WORK
         gains = float(multipliers.sum()) - value
         return Dual(value - 2 * rounding_margin(multipliers, gains), multipliers, rho, usage)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from epas.certified.costs import Curve
 from epas.certified.lists import CostLists
+from epas.neighbours import Balls
 from scatterdim.compiled import kernel
 
 # The volume algorithm lengthens its step after a gain in a steady direction, and shortens it after
@@ -21,22 +23,30 @@ SERVED = 1e-9
 
 
 @kernel
-def restrict(lists: CostLists, factors: np.ndarray, status: np.ndarray, out: CostLists) -> None:
-    """Copy the lists without closed centers. Each ends at its first open one, its new ceiling."""
-    starts, columns, costs, ceilings = lists
+def restrict(
+    lists: CostLists, factors: np.ndarray, curve: Curve, status: np.ndarray, out: CostLists
+) -> None:
+    """The costs of the listed values, without closed centers. A list ends at its first open one."""
+    starts, columns, values, ceilings = lists
     new_starts, new_columns, new_costs, new_ceilings = out
+    knots, heights, slopes = curve
     count = 0
     for point in range(len(factors)):
         new_starts[point] = count
-        new_ceilings[point] = ceilings[point] * factors[point]
-        for entry in range(starts[point], starts[point + 1]):
-            state = status[columns[entry]]
-            if state > 0:
-                new_ceilings[point] = costs[entry] * factors[point]
+        piece = 0
+        end = np.int64(starts[point + 1])
+        for entry in range(np.int64(starts[point]), end + 1):
+            is_last = entry == end or values[entry] > ceilings[point]
+            value = (ceilings[point] if is_last else values[entry]) * factors[point]
+            while piece + 1 < len(knots) and knots[piece + 1] <= value:
+                piece += 1
+            cost = heights[piece] + slopes[piece] * (value - knots[piece])
+            if is_last or status[columns[entry]] > 0:
+                new_ceilings[point] = cost
                 break
             new_columns[count] = columns[entry]
-            new_costs[count] = costs[entry] * factors[point]
-            count += state == 0
+            new_costs[count] = cost
+            count += status[columns[entry]] == 0
     new_starts[len(factors)] = count
 
 
@@ -178,3 +188,21 @@ def fill(starts: np.ndarray, columns: np.ndarray, usage: np.ndarray) -> np.ndarr
                 if left <= SERVED:
                     break
     return shares[:count]
+
+
+@kernel
+def gains_in(balls: Balls, multipliers: np.ndarray) -> np.ndarray:
+    """For each ball of costs: its center's gain, and the point that adds most to it."""
+    starts, points, costs = balls
+    found = np.zeros((len(starts) - 1, 2))
+    for ball in range(len(found)):
+        gain = 0.0
+        most = 0.0
+        for entry in range(starts[ball], starts[ball + 1]):
+            term = max(multipliers[points[entry]] - costs[entry], 0.0)
+            gain += term
+            if term > most:
+                most = term
+                found[ball, 1] = points[entry]
+        found[ball, 0] = gain
+    return found

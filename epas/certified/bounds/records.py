@@ -8,6 +8,7 @@ import numpy as np
 
 from epas.frame import LARGEST
 from epas.referee import ProofRecord
+from scatterdim.jsonlike import JsonObject
 
 
 class Bound(NamedTuple):
@@ -29,6 +30,14 @@ def pack_floats(values: np.ndarray) -> str:
     """Little-endian doubles in base 64. They are hints, so any that is out of range is replaced."""
     in_range = np.fmin(np.fmax(values, 0), LARGEST)
     return base64.b64encode(in_range.astype("<f8").tobytes()).decode()
+
+
+def packed(record: JsonObject) -> JsonObject:
+    """With each array as text."""
+    return {
+        name: pack_floats(value) if isinstance(value, np.ndarray) else value
+        for name, value in record.items()
+    }
 
 
 def preorder(root: AnyNode) -> Iterator[AnyNode]:

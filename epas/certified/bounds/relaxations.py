@@ -3,18 +3,20 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from epas.certified import tuning
 from epas.certified.bounds import kernels
 from epas.certified.bounds.atoms import Atoms, per_unit
-from epas.certified.bounds.dual import Ascent, Dual, Pace
+from epas.certified.bounds.dual import CLOSED, Ascent, Dual, Pace
 from epas.certified.bounds.secants import RankSplit, Secants, Splits
+from epas.certified.costs import Costs
 from epas.certified.lists import CostLists
 from epas.certified.minorants import is_sum
-from epas.certified.solutions.swaps import LocalSearch
+from epas.certified.solutions.local import LocalSearch
+from epas.certified.solutions.swaps import TableSearch
 from epas.frame import LARGEST
 from epas.norms import Ordered
 from scatterdim.jsonlike import JsonObject
@@ -32,22 +34,27 @@ class Node:
     bound: float = 0.0
     splits: Splits = ()
     mix: np.ndarray = field(default_factory=lambda: np.ones(1))
+    depth: int = 0
     # What the certificate says of this node, and its subtrees in the certificate's order.
     record: JsonObject = field(default_factory=dict)
     children: list["Node"] = field(default_factory=list)
 
 
 class Relaxation(ABC):
-    """Bounds are *levels*: values of the norm to the power z."""
+    """Bounds are *levels*: values of the norm to the power z.
+
+    `lists` has distances to that power, for the centers that `listed` marks or else for all.
+    """
 
     z = 1.0
+    lists: CostLists
+    listed: np.ndarray | None = None
 
-    def __init__(self, local: LocalSearch, lists: CostLists) -> None:
+    def __init__(self, local: LocalSearch) -> None:
         self.local = local
         self.best = local.best
-        self.lists = lists
         self.size = local.problem.size
-        self.ascent = Ascent(lists, local.problem.k)
+        self.ascent = Ascent(local.problem.k)
 
     @property
     def goal(self) -> float:
@@ -58,12 +65,35 @@ class Relaxation(ABC):
         """Where steps point."""
         return max(float(np.power(self.best.value, self.z)), self.goal * tuning.OVERSHOOT)
 
+    @property
+    def enough(self) -> float:
+        """Where an ascent stops. A pool of centers flatters the bound, so there it goes on."""
+        return self.goal if self.listed is None else self.aim
+
+    def _load(self, node: Node, costs: Costs) -> None:
+        status = node.status
+        if self.listed is not None:
+            status = np.where(self.listed, status, CLOSED).astype(np.int8)
+        self.ascent.load(self.lists, costs, status)
+
+    @abstractmethod
+    def costs(self, node: Node) -> Costs:
+        """With `constant`, their sum lies below the level of each solution under this node."""
+
+    def constant(self, node: Node) -> float:
+        return 0.0
+
+    @abstractmethod
+    def reach(self, node: Node) -> np.ndarray:
+        """For each point, the listed value at which its cost meets its multiplier."""
+
+    @abstractmethod
+    def set_reach(self, node: Node, values: np.ndarray) -> None:
+        """Give the node the multipliers that have this reach."""
+
     @abstractmethod
     def header(self) -> JsonObject:
         """The proof, but for its nodes."""
-
-    @abstractmethod
-    def first_multipliers(self) -> np.ndarray: ...
 
     @abstractmethod
     def ascend(self, node: Node, pace: Pace, steps: int, *, fresh: bool) -> Dual:
@@ -71,7 +101,7 @@ class Relaxation(ABC):
 
     def alone(self, rows: np.ndarray) -> float:
         """The level of a node that has one solution left: once offered, it beats the best no more."""
-        self.best.offer_exactly(self.local.candidates[rows], self.local.value(rows))
+        self.best.offer_exactly(self.best.problem.centers[rows], self.local.value(rows))
         self.local.offer(rows)
         return math.inf
 
@@ -79,7 +109,7 @@ class Relaxation(ABC):
         self.local.polish(rows)
 
     def explore(self, node: Node) -> None:
-        self.local.explore(1)
+        self.local.explore()
 
     def rank_split(self, node: Node, dual: Dual) -> tuple[RankSplit, RankSplit] | None:
         """A split that would help more than one on a center."""
@@ -102,17 +132,23 @@ class Linear(Relaxation):
     """Any norm, through a mix of its subgradients. For a sum of powers, one is exact."""
 
     def __init__(self, local: LocalSearch) -> None:
-        super().__init__(local, CostLists.of(local.table))
+        super().__init__(local)
         self.z = local.z
         self.exact = is_sum(local.norm)
-        self.atoms = Atoms(local.linear, local.table[local.current].min(axis=0))
+        self.atoms = Atoms(local.linear, local.powers(local.current))
         self._shifts = 0
 
     def header(self) -> JsonObject:
         return {"type": "linear", "anchors": self.atoms.to_json()}
 
-    def first_multipliers(self) -> np.ndarray:
-        return self.local.table[self.local.current].min(axis=0)
+    def costs(self, node: Node) -> Costs:
+        return Costs(self.atoms.weights(node.mix))
+
+    def reach(self, node: Node) -> np.ndarray:
+        return node.multipliers
+
+    def set_reach(self, node: Node, values: np.ndarray) -> None:
+        node.multipliers = values
 
     def prices(self, node: Node, dual: Dual) -> JsonObject:
         return super().prices(node, dual) | {"mix": node.mix}
@@ -123,9 +159,9 @@ class Linear(Relaxation):
             return self._ascend_and_mix(node, pace, steps, fresh)
         weights = self.atoms.weights(node.mix)
         if fresh:
-            self.ascent.load(self.lists, weights, node.status)
+            self._load(node, Costs(weights))
         start = node.multipliers * weights
-        dual = self.ascent.run(start, pace, enough=self.goal, aim=self.aim, steps=steps)
+        dual = self.ascent.run(start, pace, enough=self.enough, aim=self.aim, steps=steps)
         node.multipliers = per_unit(dual.multipliers, weights, node.multipliers)
         return dual
 
@@ -138,16 +174,16 @@ class Linear(Relaxation):
         unit = node.multipliers
         for _ in range(max(1, steps // tuning.STEPS_PER_MIX)):
             weights = self.atoms.weights(mix)
-            self.ascent.load(self.lists, weights, node.status)
+            self._load(node, Costs(weights))
             dual = self.ascent.run(
-                unit * weights, pace, enough=self.goal, aim=self.aim, steps=tuning.STEPS_PER_MIX
+                unit * weights, pace, enough=self.enough, aim=self.aim, steps=tuning.STEPS_PER_MIX
             )
             unit = per_unit(dual.multipliers, weights, unit)
             if best is None or dual.value > best.value:
                 best = dual
                 node.mix = mix
                 node.multipliers = unit
-            if dual.value >= self.goal or self.best.budget.spent:
+            if dual.value >= self.enough or self.best.budget.spent:
                 break
             self._shifts += 1
             rate = (tuning.NODE_MIX_RATE if node.bound else 1) / math.sqrt(self._shifts)
@@ -165,36 +201,41 @@ class Ranked(Relaxation):
     """Ordered norms, through secants that rank splits tighten."""
 
     def __init__(self, local: LocalSearch, norm: Ordered) -> None:
-        table = np.minimum(local.table * norm.scale, LARGEST)
-        super().__init__(local, CostLists.of(table))
+        super().__init__(local)
         self.norm = norm
-        self.values = np.append(np.unique(table), LARGEST)
-        remembered = max(1, tuning.SECANT_CACHE_CELLS // len(self.lists.costs))
-        self._costs = lru_cache(remembered)(self._secant_costs)
-
-    def _secant_costs(self, splits: Splits) -> tuple[Secants, CostLists]:
-        secants = Secants(self.norm, self.size, splits)
-        lists = self.lists
-        self.ascent.work += 10 * len(lists.costs)
-        costs = secants.cost(lists.costs)
-        return secants, lists._replace(costs=costs, ceilings=secants.cost(lists.ceilings))
+        self.factors = np.ones(self.size) * norm.scale
+        self._secants = lru_cache(tuning.SECANTS_KEPT)(partial(Secants, norm, self.size))
+        self._levels = None
+        if isinstance(local, TableSearch):
+            self._levels = np.append(
+                np.unique(np.minimum(local.table * norm.scale, LARGEST)), LARGEST
+            )
 
     def header(self) -> JsonObject:
         return {"type": "ranked"}
 
-    def first_multipliers(self) -> np.ndarray:
-        return self._costs(())[0].cost(self.local.vector(self.local.current) * self.norm.scale)
+    def costs(self, node: Node) -> Costs:
+        return Costs(self.factors, self._secants(node.splits).curve)
+
+    def constant(self, node: Node) -> float:
+        """Splits that contradict each other leave no solution, so any bound is true."""
+        secants = self._secants(node.splits)
+        return secants.constant if secants.feasible else 2 * self.aim
+
+    def reach(self, node: Node) -> np.ndarray:
+        return self.costs(node).inverse(node.multipliers)
+
+    def set_reach(self, node: Node, values: np.ndarray) -> None:
+        node.multipliers = self.costs(node).at(values)
 
     def ascend(self, node: Node, pace: Pace, steps: int, *, fresh: bool) -> Dual:
-        secants, lists = self._costs(node.splits)
         if fresh:
-            self.ascent.load(lists, np.ones(self.size), node.status)
-        # Splits that contradict each other leave no solution, so any bound is true.
-        constant = secants.constant if secants.feasible else 2 * self.aim
+            self._load(node, self.costs(node))
+        constant = self.constant(node)
         dual = self.ascent.run(
             node.multipliers,
             pace,
-            enough=self.goal - constant,
+            enough=self.enough - constant,
             aim=self.aim - constant,
             steps=steps,
         )
@@ -204,7 +245,9 @@ class Ranked(Relaxation):
 
     def rank_split(self, node: Node, dual: Dual) -> tuple[RankSplit, RankSplit] | None:
         """Split where the secants lose most on the fractional solution."""
-        secants = self._costs(node.splits)[0]
+        if self._levels is None and len(node.splits) >= tuning.MOST_TILED_SPLITS:
+            return None
+        secants = self._secants(node.splits)
         grid, stretch, lost = self._losses(secants, dual)
         gap = self.goal - dual.value
         if lost.sum() <= max(tuning.RANK_SPLIT_SHARE * gap, LEAST_LOSS * self.goal):
@@ -212,19 +255,25 @@ class Ranked(Relaxation):
         # The value halves the loss of the worst stretch.
         worst = np.bincount(stretch, lost).argmax()
         running = np.cumsum(lost * (stretch == worst))
-        value = float(grid[np.searchsorted(running, running[-1] / 2)]) * (1 + CLEARANCE)
-        value += 2 * self.best.problem.distance_error * float(np.max(self.norm.scale))
+        if self._levels is None:
+            value = float(np.interp(running[-1] / 2, np.append(0, running), grid))
+        else:
+            value = float(grid[np.searchsorted(running, running[-1] / 2)]) * (1 + CLEARANCE)
+            value += 2 * self.best.problem.distance_error * float(np.max(self.norm.scale))
         # The rank is where V is farthest above that stretch's secant.
         ranks = np.arange(secants.least[worst] + 1, secants.most[worst] + 1)
         if not (len(ranks) and value < LARGEST):
             return None
         rank = int(ranks[(secants.totals[ranks] - secants.slopes[worst] * ranks).argmax()])
-        following = float(self.values[np.searchsorted(self.values, value, side="right")])
+        following = value
+        if self._levels is not None:
+            following = float(self._levels[np.searchsorted(self._levels, value, side="right")])
         return RankSplit(rank, value, False), RankSplit(rank, following, True)
 
     def _losses(self, secants: Secants, dual: Dual) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A grid of distances and, for each of its cells, the stretch and what its secant loses."""
-        _, costs, shares = self._fractional(dual.usage)
+        points, distances, shares = self._fractional(dual.usage)
+        costs = distances * self.factors[points]
         grid = np.unique(np.concatenate([costs, secants.starts]))
         served = np.cumsum(np.bincount(np.searchsorted(grid, costs), shares, len(grid)))
         above = self.size - served[:-1]

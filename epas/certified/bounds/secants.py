@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from epas.certified.costs import Curve
 from epas.norms import Ordered
 
 
@@ -23,7 +24,7 @@ class Secants:
     """An ordered norm is ∫ V(N(σ)) dσ, with V(j) = v₁+…+v_j concave.
 
     Rank splits confine N(σ) to [least, most] on each stretch of σ, where V lies above its secant.
-    Integrating the secants gives `constant` + Σ cost(x_p).
+    Integrating the secants gives `constant` + Σ curve(x_p).
     """
 
     def __init__(self, norm: Ordered, size: int, splits: Sequence[RankSplit]) -> None:
@@ -43,11 +44,7 @@ class Secants:
         by_rank = norm.by_rank(size)
         self.slopes = np.array([by_rank[a:b].mean() for a, b in zip(left, right, strict=True)])
         lengths = np.diff(self.starts)
-        self._costs = np.concatenate([[0], np.cumsum(self.slopes[:-1] * lengths)])
+        self.curve = Curve.of(self.starts, self.slopes)
         reached = self.totals[self.least[:-1]] @ lengths
         paid = (self.slopes * self.least)[:-1] @ lengths
         self.constant = float(reached - paid)
-
-    def cost(self, values: np.ndarray) -> np.ndarray:
-        stretch = np.searchsorted(self.starts, values, side="right") - 1
-        return self._costs[stretch] + self.slopes[stretch] * (values - self.starts[stretch])

@@ -16,6 +16,7 @@ from epas.certified.bounds.atoms import Atoms, per_unit
 from epas.certified.bounds.boxes import largest_gain
 from epas.certified.bounds.dual import FREE, Ascent, Dual, Pace
 from epas.certified.bounds.records import Bound, pack_floats
+from epas.certified.costs import Costs
 from epas.certified.incumbent import Incumbent
 from epas.certified.lists import CostLists
 from epas.certified.minorants import Linearised, is_sum
@@ -146,8 +147,8 @@ class Spatial:
         """The pool flatters the bound, so the ascent goes on well past the goal."""
         weights = self.atoms.weights(self.mix)
         lists = CostLists.of(table)
-        ascent = Ascent(lists, self.k, repeats=True)
-        ascent.load(lists, weights, np.full(len(table), FREE, np.int8))
+        ascent = Ascent(self.k, repeats=True)
+        ascent.load(lists, Costs(weights), np.full(len(table), FREE, np.int8))
         self.pace.step = max(self.pace.step, tuning.SPATIAL_LEAST_STEP)
         level = self.best.value**self.z
         dual = ascent.run(

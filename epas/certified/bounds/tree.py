@@ -10,58 +10,33 @@ when one of its centers was fixed. The goal only falls.
 import heapq
 import itertools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from epas.certified import tuning
-from epas.certified.bounds.dual import CLOSED, FREE, OPEN, Dual, Pace
-from epas.certified.bounds.records import pack_floats, preorder
-from epas.certified.bounds.relaxations import Node, Relaxation
+from epas.certified.bounds.dual import CLOSED, FREE, OPEN, Dual
+from epas.certified.bounds.records import packed, preorder
+from epas.certified.bounds.relaxations import Node
+from epas.certified.bounds.rounds import Rounds
 from epas.certified.bounds.secants import RankSplit
 from scatterdim.definitions.stop import Stop
 from scatterdim.jsonlike import JsonObject
 
 
-class _Effort(NamedTuple):
-    steps: int
-    most_rounds: int
-    first_step: float
-    least_gain: float
-    least_rounds: int = 1
-
-    @classmethod
-    def at_root(cls) -> "_Effort":
-        return cls(
-            steps=tuning.ROOT_STEPS,
-            most_rounds=tuning.ROOT_ROUNDS,
-            first_step=tuning.ROOT_STEP,
-            least_gain=tuning.ROOT_LEAST_GAIN,
-            least_rounds=tuning.ROOT_LEAST_ROUNDS,
-        )
-
-    @classmethod
-    def below_root(cls) -> "_Effort":
-        return cls(
-            steps=tuning.NODE_STEPS,
-            most_rounds=tuning.NODE_ROUNDS,
-            first_step=tuning.NODE_STEP,
-            least_gain=tuning.NODE_LEAST_GAIN,
-        )
-
-
 class Tree:
-    def __init__(self, relaxation: Relaxation) -> None:
-        self.relaxation = relaxation
+    def __init__(self, rounds: Rounds) -> None:
+        self.rounds = rounds
+        self.relaxation = relaxation = rounds.relaxation
         self.best = relaxation.best
         self.k = relaxation.local.problem.k
-        status = np.full(len(relaxation.local.table), FREE, np.int8)
-        self.root = Node(status, relaxation.first_multipliers())
+        status = np.full(len(self.best.problem.centers), FREE, np.int8)
+        self.root = Node(status, np.zeros(0))
+        rounds.start(self.root)
         self._order = itertools.count()
         self._open = [(0.0, 0, self.root)]
         self._leaves = math.inf
         self._bytes = self.nodes = 0
-        self._check_seconds = 0.0
+        self._cut_short = False
 
     @property
     def bound(self) -> float:
@@ -78,13 +53,14 @@ class Tree:
     @property
     def stop(self) -> Stop:
         """Why it stopped growing, in case its proof is not enough."""
-        if self.finished:
+        if self.finished and not self._cut_short:
             return Stop.PRECISION
         return Stop.MEMORY if self.full else Stop.TIME_LIMIT
 
     @property
     def out_of_time(self) -> bool:
-        return self.best.budget.spent or self.best.budget.remaining < self._check_seconds
+        budget = self.best.budget
+        return self._cut_short or budget.spent or budget.remaining < self.rounds.check_seconds
 
     def grow(self, most_nodes: float = math.inf) -> None:
         while self.nodes < most_nodes and not (self.finished or self.full or self.out_of_time):
@@ -105,7 +81,10 @@ class Tree:
         if self._is_determined(node.status):
             node.bound = max(node.bound, self._last_solution_bound(node.status))
             return
-        dual = self._ascend(node)
+        dual = self.rounds.raise_bound(node, self._improve)
+        if dual is None:
+            self._cut_short = True
+            return
         node.bound = max(node.bound, dual.value)
         node.record |= self.relaxation.prices(node, dual)
         self._count_in_proof(node.status, len(dual.multipliers))
@@ -125,30 +104,6 @@ class Tree:
     def _count_in_proof(self, status: np.ndarray, points: int) -> None:
         self._bytes += tuning.BYTES_PER_NODE
         self._bytes += tuning.BYTES_PER_POINT * points + tuning.BYTES_PER_CENTER * len(status)
-        cells = points * int((status != CLOSED).sum())
-        self._check_seconds += tuning.CHECK_SECONDS_PER_NODE + tuning.CHECK_SECONDS_PER_CELL * cells
-
-    def _ascend(self, node: Node) -> Dual:
-        """Rounds of ascent, for as long as the goal seems within reach or the root still gains."""
-        relaxation = self.relaxation
-        is_root = node is self.root
-        effort = _Effort.at_root() if is_root else _Effort.below_root()
-        pace = Pace(effort.first_step, tuning.FIRST_BLEND)
-        previous = -math.inf
-        for done in range(1, effort.most_rounds + 1):
-            dual = relaxation.ascend(node, pace, effort.steps, fresh=done == 1)
-            if dual.value >= relaxation.goal or self.best.budget.spent:
-                break
-            self._improve(node, dual)
-            gap = relaxation.goal - dual.value
-            stalled = dual.value - previous < effort.least_gain * gap
-            if gap <= 0 or (stalled and done >= effort.least_rounds):
-                break
-            previous = dual.value
-            if is_root:
-                pace.blend = max(tuning.LAST_BLEND, pace.blend * tuning.BLEND_DECAY)
-                relaxation.report(dual.value)
-        return dual
 
     def _improve(self, node: Node, dual: Dual) -> None:
         """Upper bounds get a steady share of the work."""
@@ -157,6 +112,7 @@ class Tree:
         allowed = share * relaxation.ascent.work
         if relaxation.local.work < allowed:
             relaxation.round_off(node, np.argsort(-dual.usage)[: self.k])
+        if relaxation.local.work < allowed:
             ranking = dual.rho.copy()
             ranking[node.status == OPEN] = -math.inf
             ranking[node.status == CLOSED] = math.inf
@@ -181,7 +137,10 @@ class Tree:
 
     def _branch(self, node: Node, dual: Dual, status: np.ndarray) -> None:
         def child(*splits: RankSplit) -> Node:
-            return Node(status.copy(), node.multipliers, node.bound, node.splits + splits, node.mix)
+            limits = node.splits + splits
+            return Node(
+                status.copy(), node.multipliers, node.bound, limits, node.mix, node.depth + 1
+            )
 
         free = np.flatnonzero(status == FREE)
         much_fixed = len(free) < tuning.AGAIN_BELOW * (node.status == FREE).sum()
@@ -199,11 +158,5 @@ class Tree:
             node.children[1].status[center] = CLOSED
 
     def proof(self) -> JsonObject:
-        nodes = [
-            {
-                name: pack_floats(value) if isinstance(value, np.ndarray) else value
-                for name, value in node.record.items()
-            }
-            for node in preorder(self.root)
-        ]
-        return self.relaxation.header() | {"nodes": nodes}
+        nodes = [packed(node.record) for node in preorder(self.root)]
+        return self.rounds.header() | {"nodes": nodes}

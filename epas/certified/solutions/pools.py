@@ -1,62 +1,107 @@
-"""Too many centers for one table: search among a changing pool of likely ones."""
+"""The local search with no table: swaps with a changing pool of likely centers."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from epas.certified import tuning
+from epas.certified.costs import Costs
+from epas.certified.gathering import Surroundings, distinct
 from epas.certified.incumbent import Incumbent
-from epas.certified.solutions.reweight import settle
-from epas.certified.solutions.swaps import LocalSearch
-from epas.problem import ContinuousProblem, FiniteProblem
-from scatterdim.spaces import EuclideanSpace
+from epas.certified.lists import CostLists
+from epas.certified.solutions.local import LocalSearch
+from epas.certified.solutions.pool_kernels import swap_in_pool
+from epas.frame import LARGEST
+from epas.neighbours import TwoNearest
+from epas.problem import FiniteProblem
 
 
-def search_in_pools(best: Incumbent[FiniteProblem]) -> None:
-    problem = best.problem
-    room = tuning.POOL_CELLS // problem.size - problem.k
-    budget = best.budget.part(tuning.POOL_SHARE)
-    idle = 0
-    while room > 0 and idle < tuning.POOL_PATIENCE and best.value > 0 and not budget.spent:
-        before = best.value
-        _search_one_pool(best, room)
-        idle = 0 if best.value < before * (1 - tuning.POOL_GAIN) else idle + 1
-        best.report()
+class PoolSearch(LocalSearch):
+    """`hints` are centers that the bound has found promising, the best first."""
 
+    def __init__(self, best: Incumbent[FiniteProblem]) -> None:
+        super().__init__(best)
+        self.hints = np.zeros(0, np.int64)
+        self.least_gain = max(tuning.LEAST_POOL_GAIN, tuning.POOL_GAIN_PER_EPS * float(best.eps))
 
-def _search_one_pool(best: Incumbent[FiniteProblem], room: int) -> None:
-    space = best.problem.finite
-    drawn = _likely_centers(best, room)
-    if isinstance(space, EuclideanSpace):
-        guided = _nearest_to_ideal(best, space, room)
-        drawn[: len(guided)] = guided
-    pool = np.union1d(drawn, best.centers)
-    local = LocalSearch(best, pool)
-    local.polish(local.current)
-    if isinstance(space, EuclideanSpace):
-        local.polish(np.searchsorted(pool, drawn[: best.problem.k]))
-    local.explore(tuning.POOL_MOVES)
+    def _power(self, distances: np.ndarray) -> np.ndarray:
+        return np.minimum(distances**self.z, LARGEST)
 
+    def powers(self, rows: np.ndarray) -> np.ndarray:
+        self.work += tuning.NEAREST_WORK * self.problem.size
+        return self._power(self.problem.vector(self.problem.centers[rows]))
 
-def _likely_centers(best: Incumbent[FiniteProblem], room: int) -> np.ndarray:
-    """Points, half drawn by their cost and half evenly; or any centers, where those are not points."""
-    problem = best.problem
-    count = min(room, tuning.POOL_SIZE + tuning.POOL_SIZE_PER_CENTER * problem.k)
-    if len(problem.centers) < len(problem.finite):
-        return best.random.choice(problem.centers, count)
-    shares = problem.shares(problem.vector(best.centers))
-    if not shares.any():
-        shares = np.ones(problem.size)
-    chances = (shares + shares.mean()) / (2 * shares.sum())
-    return best.random.choice(problem.points, count, p=chances)
+    def _column(self, point: int) -> np.ndarray:
+        problem = self.problem
+        return self._power(problem.between([problem.points[point]], problem.centers)[0])
 
+    def _descend(self, costs: Costs, rows: np.ndarray) -> None:
+        nearest = self.problem.neighbours.two_nearest(rows)
+        total = costs.at(self._power(nearest.first)).sum()
+        gain = total
+        while gain > self.least_gain * total and not self.best.budget.spent:
+            swapped = self._swapped(costs, rows, nearest)
+            nearest = self.problem.neighbours.two_nearest(swapped)
+            gain = total - costs.at(self._power(nearest.first)).sum()
+            if gain > 0:
+                rows[:] = swapped
+                total -= gain
+            self.best.report()
 
-def _nearest_to_ideal(
-    best: Incumbent[FiniteProblem], space: EuclideanSpace, most: int
-) -> np.ndarray:
-    """Let the centers settle in continuous space, and take the center of F nearest to each."""
-    relaxed = ContinuousProblem.relaxing(best.problem)
-    start = relaxed.from_sites(space.exact(center) for center in best.centers)
-    ideal = settle(relaxed, start, best.budget.part(tuning.GUIDE_SHARE)).centers[:most]
-    places = np.array([relaxed.chart.place_of(row, 0) for row in ideal], float)
-    candidates = space.coordinates[space.centers]
-    return space.centers[[cdist([place], candidates).argmin() for place in places]]
+    def _descend_by_value(self, rows: np.ndarray) -> None:
+        """Swaps under the running average of the subgradients, which damps the zigzag."""
+        trial = rows.copy()
+        weights = np.zeros(self.problem.size)
+        for done in range(1, tuning.AVERAGED_ROUNDS + 1):
+            if self.best.budget.spent:
+                return
+            nearest = self.problem.neighbours.two_nearest(trial)
+            slopes = self.problem.slopes(self.linear.outer, self._power(nearest.first))
+            weights += (slopes - weights) / done
+            evened = weights + weights.mean() / done
+            trial = self._swapped(Costs(evened), trial, nearest)
+            if self.value(trial) < self.value(rows):
+                rows[:] = trial
+
+    def _swapped(self, costs: Costs, rows: np.ndarray, nearest: TwoNearest) -> np.ndarray:
+        """The best that swaps reach in one pool. A center beyond a point's list counts as far."""
+        reach = nearest.second * tuning.SWAP_REACH
+        surroundings = Surroundings(self.best, reach, self.z)
+        pool = self._likely(costs, rows, nearest)
+        pairs = max(tuning.SWAP_PAIRS, tuning.LEAST_SWAP_PAIRS_PER_POINT * len(reach))
+        balls = surroundings.gathered(pool, pairs, at_least=len(rows) + 1)
+        pool = pool[: len(balls.starts) - 1]
+        costs.charge(balls)
+        farthest = np.minimum(reach * tuning.UNLISTED_FACTOR, self.problem.frame.cap)
+        # No swap that leaves a point at twice the present total can gain, so more would only blur.
+        prohibitive = 2 * costs.at(self._power(nearest.first)).sum()
+        ceilings = np.minimum(costs.at(self._power(farthest)), prohibitive)
+        lists = CostLists.of_balls(balls, np.arange(len(pool)), ceilings)
+        chosen = swap_in_pool(balls, lists, len(rows))
+        pair_work = tuning.LISTING_WORK + tuning.FINDING_WORK * self.problem.neighbours.pair_work
+        self.work += int(pair_work * len(balls.values)) + 3 * tuning.NEAREST_WORK * len(reach)
+        return pool[chosen]
+
+    def _likely(self, costs: Costs, rows: np.ndarray, nearest: TwoNearest) -> np.ndarray:
+        """These centers, those amid their clusters, and a mix of hints, near, dear and any points."""
+        problem = self.problem
+        random = self.random
+        count = tuning.SWAP_POOL + tuning.SWAP_POOL_PER_CENTER * len(rows)
+        by_cluster = np.lexsort((nearest.first, nearest.owners))
+        sizes = np.bincount(nearest.owners, minlength=len(rows))
+        clusters = random.choice(np.flatnonzero(sizes), count // 2)
+        # Each doubling of the rank within a cluster is as likely as any other.
+        ranks = ((sizes[clusters] + 1) ** random.random(len(clusters))).astype(int) - 1
+        near = by_cluster[(np.cumsum(sizes) - sizes)[clusters] + ranks]
+        shares = problem.shares(nearest.first)
+        shares += shares.mean() or 1
+        dear = random.choice(problem.size, count // 4, p=shares / shares.sum())
+        # Weiszfeld's step: a point pulls with the slope of its cost, over its distance.
+        floored = np.maximum(nearest.first, tuning.FIRST_FLOOR * nearest.first.mean())
+        paid = costs.at(self._power(floored))
+        pulls = (costs.at(self._power(floored * (1 + tuning.PULL_STEP))) - paid) / floored**2
+        first = np.append(rows, problem.neighbours.amid(nearest.owners, pulls, tuning.AMID))
+        drawn = [
+            self.hints[:count],
+            problem.neighbours.homes(np.concatenate([near, dear])),
+            random.integers(len(problem.centers), size=count // 4),
+        ]
+        return distinct(np.append(first, random.permutation(np.concatenate(drawn))))
