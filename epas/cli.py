@@ -24,9 +24,11 @@ OBJECTIVES = (
     "median, means, center, kz:Z, top:L, ordered:FILE, fair, fair:Z,Q or cascade:FILE.json."
 )
 
+PAPER_PANEL = "With --method paper"
+
 
 def _paper(text: str, metavar: str) -> OptionInfo:
-    return o.option(text, metavar=metavar, panel="With --method paper")
+    return o.option(text, metavar=metavar, panel=PAPER_PANEL)
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ class PaperOptions:
     marking: Annotated[str, _paper("The rule of line 3.", "repaired|printed")] = "repaired"
     oracle: Annotated[str | None, _paper("As for the game command.", "NAME")] = None
     restarts: Annotated[int, _paper("Stop after so many failures in a row.", "N")] = 300
+    certify: Annotated[
+        bool, o.option("Prove a lower bound too.", "--certify", panel=PAPER_PANEL)
+    ] = False
 
 
 def cluster(
@@ -61,6 +66,12 @@ def cluster(
     start: Annotated[
         str | None, o.option("Labels of points to start from.", metavar="LABELS")
     ] = None,
+    fixed: Annotated[
+        str | None, o.option("Centers that must be open; they count towards k.", metavar="LABELS")
+    ] = None,
+    outliers: Annotated[
+        int, o.option("Leave out so many of the dearest points.", metavar="M", min=0)
+    ] = 0,
     effort: o.Effort,
     jobs: o.Jobs = 1,
     output: Annotated[Path | None, o.output_file("Write the assignment as CSV.")] = None,
@@ -100,6 +111,8 @@ def cluster(
         method=method,
         continuous=continuous,
         start=first,
+        fixed=o.split_list(fixed),
+        outliers=outliers,
         seed=effort.seed,
         jobs=jobs,
         time_limit=max(budget.remaining, effort.time_limit / 2),  # a large table is slow to read

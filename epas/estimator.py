@@ -9,12 +9,17 @@ from sklearn.base import (
     ClusterMixin,
     TransformerMixin,
 )
-from sklearn.utils import check_random_state
+from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from epas.api import solve
-from epas.norms.base import NormLike
+from epas.norms import Lp, Norm, Priority
+from epas.norms.base import NormLike, as_norm, bind
+from epas.norms.labels import Points
+from epas.norms.power import show_exponent
+from epas.objectives import named_norm
 from scatterdim.budget import DEFAULT_SECONDS
+from scatterdim.errors import InputError
 
 
 class NormClustering(
@@ -62,14 +67,21 @@ class NormClustering(
         self.time_limit = time_limit
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: object = None) -> "NormClustering":
-        """Cluster the rows of X. `y` is ignored."""
+    def fit(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> "NormClustering":
+        """Cluster the rows of X. `y` is ignored.
+
+        `sample_weight` has a number ≥ 0 for each row, and means what `weights` do for the norm. For
+        "median", "means" and "kz:Z", a weight of 2 is the row twice over.
+        """
         rows = validate_data(self, X, dtype=np.float64)
+        norm = self._norm_for(len(rows), sample_weight)
         seed = check_random_state(self.random_state).randint(2**31)
         result = solve(
             rows,
             self.n_clusters,
-            self.norm,
+            norm,
             self.eps,
             continuous=self.continuous,
             time_limit=self.time_limit,
@@ -96,3 +108,32 @@ class NormClustering(
     def predict(self, X: ArrayLike) -> np.ndarray:
         """The position of each row's nearest center."""
         return np.asarray(self.transform(X)).argmin(axis=1)
+
+    def score(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> float:
+        """Minus the cost of the fitted centers on these rows, so that higher is better. `y` is ignored."""
+        distances = np.asarray(self.transform(X)).min(axis=1)
+        norm = self._norm_for(len(distances), sample_weight)
+        return -bind(norm, Points(_numbered(len(distances)))).cost(distances)
+
+    def _norm_for(self, size: int, sample_weight: ArrayLike | None) -> Norm:
+        weights = None
+        if sample_weight is not None:
+            weights = check_array(sample_weight, ensure_2d=False, input_name="sample_weight")
+            if weights.shape != (size,) or (weights < 0).any() or not weights.any():
+                raise InputError(
+                    f"sample_weight must hold {size} weights, none negative and not all zero"
+                )
+        if isinstance(self.norm, str):
+            return named_norm(self.norm, _numbered(size), weights=weights)
+        norm = as_norm(self.norm)
+        if weights is None:
+            return norm
+        if type(norm) is Lp and norm.weights is None:
+            return Lp(show_exponent(norm.z), weights=weights)
+        return Priority(norm, weights)
+
+
+def _numbered(size: int) -> list[str]:
+    return [str(row) for row in range(size)]

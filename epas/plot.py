@@ -8,6 +8,8 @@ from scatterdim.plots.scene import BLACK, Dots, Scene, Text, colour
 from scatterdim.spaces import EuclideanSpace, Space
 
 NAMED_UP_TO = 20
+# The owner of a point that is left out.
+OUTLIER = -1
 
 
 def cluster_scene(space: Space, chosen: Centers, owner: np.ndarray, title: str) -> Scene:
@@ -23,6 +25,9 @@ def cluster_scene(space: Space, chosen: Centers, owner: np.ndarray, title: str) 
         panel.dots.append(
             Dots(places[space.points[owner == cluster]], colour(cluster), dot_size(len(space)))
         )
+    if (owner == OUTLIER).any():
+        left_out = places[space.points[owner == OUTLIER]]
+        panel.dots.append(Dots(left_out, BLACK, dot_size(len(space)), "circle", "outlier"))
     panel.dots.append(
         Dots(centers, BLACK, 9 if len(centers) <= NAMED_UP_TO else 4, "square", "center")
     )

@@ -13,6 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from epas.checker import clustering, exhaustive
+from epas.checker.constraints import UNCONSTRAINED, Constraints
 from epas.checker.context import Context
 from epas.checker.distances import Centers
 from epas.checker.forms import Function
@@ -26,7 +27,14 @@ from scatterdim.errors import InputError
 from scatterdim.exact import positive
 from scatterdim.spaces import Space
 
-__all__ = ["Centers", "ProofRecord", "Referee", "function_objective"]
+__all__ = [
+    "UNCONSTRAINED",
+    "Centers",
+    "Constraints",
+    "ProofRecord",
+    "Referee",
+    "function_objective",
+]
 
 ProofRecord: TypeAlias = dict[str, object]
 NO_PROOF: ProofRecord = {"type": "none"}
@@ -52,13 +60,20 @@ def function_objective(norm: Norm, space: Space) -> Objective:
 class Referee:
     """The checker's view of one instance. `norm` is bound to its points."""
 
-    def __init__(self, space: Space, norm: Norm, k: int, continuous: bool) -> None:
+    def __init__(
+        self,
+        space: Space,
+        norm: Norm,
+        k: int,
+        continuous: bool,
+        constraints: Constraints = UNCONSTRAINED,
+    ) -> None:
         self.norm_record = to_json(norm)
         if self.norm_record == CUSTOM:
             objective = function_objective(norm, space)
         else:
             objective = read_objective(self.norm_record, space.names(space.points))
-        self.instance = Instance(space, objective, k, continuous)
+        self.instance = Instance(space, objective, k, continuous, constraints)
         self._last_asked: tuple[Centers, ProofRecord] | None = None
 
     @property
@@ -77,6 +92,8 @@ class Referee:
 
     def counted_points(self) -> list[bool]:
         """For each point, whether the norm depends on it at all."""
+        if form := self.instance.objective.symmetric:
+            return self.instance.has_weight(form).tolist()
         with checking():
             units = (np.arange(self.instance.size) == point for point in range(self.instance.size))
             return [self.instance.counts(unit) for unit in units]

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epas.advice import REASONS, advice
 from epas.checker import figures
 from epas.checker.clustering import PROVISO, Assessment
 from epas.checker.figures import Figure
 from epas.norms import Norm
 from epas.norms.serial import CUSTOM, to_json
-from epas.referee import Centers, ProofRecord
+from epas.referee import Centers, Constraints, ProofRecord
 from scatterdim.certificates.document import Certificate, envelope
 from scatterdim.definitions.requests import Real, Site
 from scatterdim.definitions.stop import Stop
@@ -27,17 +28,6 @@ from scatterdim.spaces import Space
 if TYPE_CHECKING:
     from epas.paper.trace import Run
 
-_STOPS = {
-    Stop.PRECISION: "floating point cannot close the gap",
-    Stop.NO_STRONGER_BOUND: "no stronger bound is available for this instance",
-    Stop.TOO_LARGE: "the instance is too large for the strong bounds",
-    Stop.MEMORY: "the proof reached its size limit",
-    Stop.TIME_LIMIT: "the time limit was reached",
-    Stop.RESTARTS: "Algorithm 1 proves no bound; it stopped after its restarts",
-    Stop.SUCCESS: "Algorithm 1 came within 1+ε of the OPT given, which is not checked",
-}
-
-
 # Coordinates beyond this many are left out of a summary.
 SHOWN_COORDINATES = 8
 
@@ -50,6 +40,7 @@ class Evidence:
     norm: Norm
     k: int
     continuous: bool
+    constraints: Constraints
     centers: Centers
     proof: ProofRecord
     found: Assessment
@@ -118,13 +109,29 @@ class ClusteringResult(Result):
         return PROVISO if to_json(self._evidence.norm) == CUSTOM else None
 
     @property
+    def advice(self) -> str | None:
+        """What would help, if the cost is not certified."""
+        if self.certified:
+            return None
+        has_bound = bool(self.lower_bound) or not self.runs
+        return advice(
+            self.stop, self.gap, continuous=self._evidence.continuous, has_bound=has_bound
+        )
+
+    @property
+    def outliers(self) -> list[str]:
+        """The labels of the points that are left out of the cost."""
+        space = self._evidence.space
+        return space.names(space.points[self._evidence.found.cost.outliers])
+
+    @property
     def points(self) -> list[str]:
         """The labels of the points."""
         return self._evidence.space.names(self._evidence.space.points)
 
     @property
     def assignment(self) -> np.ndarray:
-        """For each of `points`, its center's position in `centers`."""
+        """For each of `points`, its center's position in `centers`. An outlier has its nearest."""
         return self._evidence.found.cost.nearest.owners
 
     def certificate(self) -> Certificate:
@@ -139,6 +146,8 @@ class ClusteringResult(Result):
             evidence.space,
             k=evidence.k,
             continuous=evidence.continuous,
+            fixed=evidence.space.names(evidence.constraints.fixed),
+            outliers=evidence.constraints.outliers,
             eps=show(self.eps),
             cost=figures.to_json(self.cost),
             lower_bound=figures.to_json(self.lower_bound),
@@ -154,7 +163,10 @@ class ClusteringResult(Result):
         return [c if isinstance(c, str) else tuple(map(_written, c)) for c in self.centers]
 
     def write_csv(self, path: PathLike) -> None:
-        """A row for each point: its cluster, the distance, and the center's label or coordinates."""
+        """A row for each point: its cluster, the distance, and the center's label or coordinates.
+
+        Where there are outliers, a last column has 1 for each of them.
+        """
         centers = [(c,) if isinstance(c, str) else c for c in self._written_centers()]
         names = ["center"]
         if self._evidence.continuous:
@@ -163,17 +175,23 @@ class ClusteringResult(Result):
             figures.figure(Fraction(distance)) if distance.is_finite() else math.inf
             for distance in self._evidence.found.cost.nearest.distances
         ]
-        rows = zip(self.points, self.assignment.tolist(), distances, strict=True)
+        served = zip(self.points, self.assignment.tolist(), distances, strict=True)
         header = ["point", "cluster", "distance", *names]
-        write_csv(path, [header, *([p, c, d, *centers[c]] for p, c, d in rows)])
+        rows = [[p, c, d, *centers[c]] for p, c, d in served]
+        if outliers := set(self.outliers):
+            header.append("outlier")
+            rows = [[*row, int(row[0] in outliers)] for row in rows]
+        write_csv(path, [header, *rows])
 
     def plot(self, path: PathLike) -> None:
         """Draw the clusters to a .png, .svg, .pdf or .tex file."""
-        from epas.plot import cluster_scene
+        from epas.plot import OUTLIER, cluster_scene
 
         evidence = self._evidence
-        title = f"{evidence.norm}, k = {evidence.k}: cost {self.cost:.6g}"
-        save_scene(cluster_scene(evidence.space, evidence.centers, self.assignment, title), path)
+        title = f"{evidence.norm}, k = {evidence.k}{evidence.constraints}: cost {self.cost:.6g}"
+        owners = self.assignment.copy()
+        owners[evidence.found.cost.outliers] = OUTLIER
+        save_scene(cluster_scene(evidence.space, evidence.centers, owners, title), path)
 
     def to_json(self) -> JsonObject:
         record = {
@@ -187,8 +205,10 @@ class ClusteringResult(Result):
             "centers": self._written_centers(),
             "points": self.points,
             "assignment": self.assignment.tolist(),
+            "outliers": self.outliers,
             "eps": show(self.eps),
             "stop": self.stop.value,
+            "advice": self.advice,
             "search_seconds": self.seconds,
         }
         if self.runs:
@@ -203,12 +223,14 @@ class ClusteringResult(Result):
         elif self.certified:
             standing = f"certified within 1+{show(self.eps)} of optimal"
         else:
-            standing = f"not certified: {_STOPS.get(self.stop, self.stop)}"
+            standing = f"not certified: {REASONS.get(self.stop, self.stop)}"
         if self.proviso:
             standing += f", {self.proviso}"
         evidence = self._evidence
         cost = figures.shown(evidence.found.cost.value)
-        lines = [f"{evidence.norm}, k = {evidence.k}: cost {cost} ({standing})"]
+        lines = [
+            f"{evidence.norm}, k = {evidence.k}{evidence.constraints}: cost {cost} ({standing})"
+        ]
         if self.lower_bound and not self.optimal:
             lower = figures.shown_below(evidence.found.lower)
             lines.append(f"certified lower bound {lower}, gap {100 * self.gap:.3g}%")
@@ -217,7 +239,12 @@ class ClusteringResult(Result):
                 f"{self.successes} of {self.runs} runs succeeded ({self.successes / self.runs:.1%})"
             )
         centers = one_line(", ".join(map(_shown_center, self._written_centers())))
-        return "\n".join([*lines, f"centers: {centers}"])
+        lines.append(f"centers: {centers}")
+        if self.outliers:
+            lines.append(f"outliers: {one_line(', '.join(self.outliers))}")
+        if self.advice:
+            lines.append(f"what would help: {self.advice}")
+        return "\n".join(lines)
 
 
 def _written(x: Real) -> float | str:

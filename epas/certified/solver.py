@@ -60,7 +60,9 @@ def solve_certified(problem: Problem, eps: Fraction, start: Centers, effort: Eff
 def covering_problem(problem: Problem) -> Problem:
     """Serving every point that counts at a finite distance. As k-center, it is free of the weights."""
     counted = Center(weights=list(map(int, problem.referee.counted_points())))
-    return problem_of(problem.space, problem.k, counted)
+    return problem_of(
+        problem.space, problem.k + len(problem.constraints.fixed), counted, problem.constraints
+    )
 
 
 def _search(best: Incumbent[Problem]) -> Proved:

@@ -19,6 +19,7 @@ from epas.checker import (
     secants,
     spatial,
 )
+from epas.checker.constraints import UNCONSTRAINED, Constraints
 from epas.checker.context import Context
 from epas.checker.distances import Centers, Place
 from epas.checker.figures import read_figure, shown, shown_below
@@ -40,6 +41,8 @@ FORMAT_1_TOLERANCE = Fraction(1, 10**6)
 NEGLIGIBLE = Decimal("1e-300")
 PROVISO = "provided that the function is a monotone norm"
 
+WITH_OUTLIERS = (proofs.NoBound, proofs.Exhaustive, proofs.Linear)
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -55,6 +58,12 @@ class Assessment:
 
 def norm_bound(context: Context, rule: proofs.Rule) -> float:
     """A number L such that every solution has a norm of at least L, or is no better than ours."""
+    instance = context.instance
+    if instance.free == 0:  # there is no other solution
+        return math.inf
+    require(
+        isinstance(rule, WITH_OUTLIERS) or not instance.outliers, "this proof allows no outliers"
+    )
     match rule:
         case proofs.NoBound():
             return 0.0
@@ -98,7 +107,7 @@ def assess(context: Context, cost: Cost, bound: float) -> Assessment:
 
 
 def read_proof(instance: Instance, record: proofs.Record) -> proofs.Proof:
-    sizes = proofs.Sizes(instance.size, len(instance.space.centers), instance.k)
+    sizes = proofs.Sizes(instance.size, len(instance.space.centers), instance.free)
     return proofs.read_proof(record, sizes)
 
 
@@ -106,7 +115,8 @@ def check(space: Space, certificate: Certificate, function: Objective | None = N
     """The claim that the certificate proves. `function` stands for a norm that no file can hold."""
     objective = function or read_objective(field(certificate, "norm"), space.names(space.points))
     k = whole(field(certificate, "k"), "k", 1)
-    instance = Instance(space, objective, k, field(certificate, "continuous", bool))
+    continuous = field(certificate, "continuous", bool)
+    instance = Instance(space, objective, k, continuous, _read_constraints(space, certificate))
     centers = _read_centers(instance, certificate, k)
     proof = read_proof(instance, field(certificate, "proof", dict))
     stated = _Stated(
@@ -144,6 +154,13 @@ class _Stated:
     eps: Fraction
 
 
+def _read_constraints(space: Space, certificate: Certificate) -> Constraints:
+    if field(certificate, "version") < 3:
+        return UNCONSTRAINED
+    fixed = {space.center_index(label) for label in items(certificate, "fixed", str)}
+    return Constraints(tuple(sorted(fixed)), whole(field(certificate, "outliers", int), "outliers"))
+
+
 def _read_centers(instance: Instance, certificate: Certificate, k: int) -> Centers:
     space = instance.space
     listed = items(certificate, "centers", list if instance.continuous else str)
@@ -153,7 +170,9 @@ def _read_centers(instance: Instance, certificate: Certificate, k: int) -> Cente
     allowed = set(space.centers.tolist())
     for label in listed:
         require(space.center_index(label) in allowed, f"{label} is not a center")
-    return tuple(map(space.center_index, listed))
+    centers = tuple(map(space.center_index, listed))
+    require(set(instance.constraints.fixed) <= set(centers), "a fixed center is missing")
+    return centers
 
 
 def _read_place(space: Space, center: list[object]) -> Place:
@@ -192,4 +211,4 @@ def _describe(instance: Instance, k: int, found: Assessment, eps: Fraction) -> s
     if isinstance(instance.objective.form, Function):
         standing += f", {PROVISO}"
     name = ("continuous " if instance.continuous else "") + instance.objective.name
-    return f"for {name} with k = {k}, the cost is {shown(found.cost.value)} and {standing}"
+    return f"for {name} with k = {k}{instance.constraints}, the cost is {shown(found.cost.value)} and {standing}"

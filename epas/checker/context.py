@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from epas.checker.distances import Centers
 from epas.checker.forms import Form, Power, Weighted
 from epas.checker.instance import Instance
-from epas.checker.rounding import DOWN, UP, Array, Operand
+from epas.checker.rounding import DOWN, HUGE, UP, Array, Operand
 from scatterdim import limits
 from scatterdim.errors import Refuted, require
 from scatterdim.spaces.base import Indices, blocks
@@ -44,18 +44,29 @@ class Context:
         require(not self.instance.continuous, "this proof is for a finite set of centers")
 
     def table(self) -> Array:
-        """At most the distance from each center (row) to each point."""
+        """At most each point's distance, given one center (row) and the fixed ones."""
         space = self.instance.space
         self.require_finite()
         cells = len(space.centers) * len(space.points)
         require(cells <= limits.TABLE_CELLS, "the instance is too large for this proof")
-        return self.below(space.centers, space.points)
+        table = self.below(space.centers, space.points)
+        return np.minimum(table, self.ceilings, out=table)
+
+    @cached_property
+    def ceilings(self) -> Array:
+        """At most each point's distance to the fixed centers, and to the cap."""
+        capped = np.full(self.instance.size, min(self.cap, HUGE))
+        return self._lowered(capped, np.array(self.instance.constraints.fixed, int))
 
     def nearest_below(self, rows: Array) -> Array:
-        """At most each point's distance to these centers."""
+        """At most each point's distance to these centers and the fixed ones."""
+        return self._lowered(self.ceilings, self.instance.space.centers[rows])
+
+    def _lowered(self, distances: Array, vertices: Array) -> Array:
         space = self.instance.space
-        parts = blocks(space.centers[rows], len(space))
-        return reduce(np.minimum, (self.below(part, space.points).min(axis=0) for part in parts))
+        for part in blocks(vertices, len(space)):
+            distances = np.minimum(distances, self.below(part, space.points).min(axis=0))
+        return distances
 
     def lp(self, q: int | None, name: str) -> Weighted:
         """The norm, which this proof needs to be a weighted ℓq norm."""
@@ -81,7 +92,7 @@ class Context:
         return self.instance.is_no_better(self.solution(rows), self.centers)
 
     def solution(self, rows: Indices) -> Centers:
-        return tuple(self.instance.space.centers[rows].tolist())
+        return (*self.instance.constraints.fixed, *self.instance.space.centers[rows].tolist())
 
 
 def slopes_at(form: Form, anchors: Sequence[Array]) -> Array:

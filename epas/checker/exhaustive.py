@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epas.checker.context import Context
+from epas.checker.forms import trimmed_value
 from epas.checker.instance import Instance
 from epas.checker.rounding import DOWN, PIECE_CELLS, Array
 from scatterdim import limits
@@ -33,10 +34,10 @@ def check_exhaustive(context: Context) -> float:
 def size_of(instance: Instance) -> float:
     """The distances of all solutions, or a share of those computed on the way if that is more."""
     count = len(instance.space.centers)
-    if min(instance.k, count - instance.k) > math.log2(limits.TABLE_CELLS):
+    if min(instance.free, count - instance.free) > math.log2(limits.TABLE_CELLS):
         return math.inf
-    on_the_way = math.comb(count + 1, instance.k) // PASSING_SHARE
-    return max(math.comb(count, instance.k), on_the_way) * instance.size
+    on_the_way = math.comb(count + 1, instance.free) // PASSING_SHARE
+    return max(math.comb(count, instance.free), on_the_way) * instance.size
 
 
 def rivals(context: Context) -> Iterator[Rival]:
@@ -53,7 +54,7 @@ def rivals(context: Context) -> Iterator[Rival]:
         excused[:] = False
     places = np.flatnonzero(~excused)
     for place in places[np.argsort(bounds[places], kind="stable")].tolist():
-        rival = Rival(_subset(place, instance.k), float(bounds[place]))
+        rival = Rival(_subset(place, instance.free), float(bounds[place]))
         if not context.ties(*rival):
             yield rival
 
@@ -61,9 +62,10 @@ def rivals(context: Context) -> Iterator[Rival]:
 def _all_bounds(context: Context) -> Array:
     instance = context.instance
     require(size_of(instance) <= limits.TABLE_CELLS, "there are too many solutions for this proof")
-    vectors = _minima(context.table(), instance.k)
+    vectors = _minima(context.table(), instance.free)
     pieces = np.array_split(vectors, min(len(vectors), vectors.size // PIECE_CELLS + 1))
-    return np.concatenate([instance.objective.form.value(piece, DOWN) for piece in pieces])
+    form = instance.objective.form
+    return np.concatenate([trimmed_value(form, piece, DOWN, instance.outliers) for piece in pieces])
 
 
 def _are_no_better(context: Context, wanted: Array) -> Array:
@@ -71,10 +73,11 @@ def _are_no_better(context: Context, wanted: Array) -> Array:
     instance = context.instance
     space = instance.space
     own_keys = space.nearest(np.array(context.centers))[0]
-    keys = np.vstack([space.keys(space.centers, space.points), own_keys])
+    fixed_keys = space.nearest(np.array(instance.constraints.fixed, int))[0]
+    keys = np.vstack([np.minimum(space.keys(space.centers, space.points), fixed_keys), own_keys])
     ranks = np.unique(instance.terms.weighed(keys), return_inverse=True)[1].reshape(keys.shape)
     ranks = ranks.astype(np.int32)
-    theirs = instance.terms.deciding(_minima(ranks[:-1], instance.k)[wanted])
+    theirs = instance.terms.deciding(_minima(ranks[:-1], instance.free)[wanted])
     return np.asarray((theirs >= instance.terms.deciding(ranks[-1])).all(axis=1))
 
 

@@ -177,3 +177,11 @@ class Function(Form):
             DOWN.excess(at_anchor, at_probes), UP.mul(2 * FUNCTION_ERROR, at_anchor)
         )
         return DOWN.div(drops, UP.excess(anchor, lowered))
+
+
+def trimmed_value(form: Form, x: Array, arithmetic: Arithmetic, outliers: int) -> Array:
+    """The value without so many of the largest weighted coordinates. It is monotone, but no norm."""
+    if not outliers:
+        return form.value(x, arithmetic)
+    assert isinstance(form, Weighted)
+    return form.inner.value(np.sort(form.scaled(x, arithmetic))[..., :-outliers], arithmetic)

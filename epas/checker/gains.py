@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from epas.checker.nearby import Nearby
-from epas.checker.rounding import HUGE, UP, Array
+from epas.checker.rounding import UP, Array
 
 # A reach is found to this many leading bits of a double. Fewer would only make the tiles larger.
 REACH_BITS = 20
@@ -37,6 +37,7 @@ class Tiled(NamedTuple):
     """`cost(distances, points)` is at most a cost that never falls as the distance grows.
 
     Each price is lowered to the cost at its point's reach, so no center beyond that gains from it.
+    No reach passes the fixed centers.
     """
 
     nearby: Nearby
@@ -55,7 +56,7 @@ class Tiled(NamedTuple):
     def _reach(self, prices: Array, everyone: Array) -> Array:
         """About the least distance that costs the price. Doubles are in the order of their bits."""
         low = np.zeros(len(prices), np.int64)
-        high = np.where(prices > 0, min(self.nearby.context.cap, HUGE), 0.0).view(np.int64)
+        high = np.where(prices > 0, self.nearby.context.ceilings, 0.0).view(np.int64)
         for _ in range(REACH_BITS):
             middle = low + (high - low) // 2
             enough = self.cost(middle.view(float), everyone) >= prices

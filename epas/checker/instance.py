@@ -8,8 +8,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from epas.checker.constraints import UNCONSTRAINED, Constraints
 from epas.checker.distances import Centers, EuclideanDistances, Nearest, distances_of
-from epas.checker.forms import FUNCTION_ERROR, Function
+from epas.checker.forms import FUNCTION_ERROR, Function, Weighted
 from epas.checker.objective import Objective
 from epas.checker.rounding import DOWN, PRECISE, PRECISE_ERROR, Array
 from epas.checker.terms import Terms
@@ -34,18 +35,32 @@ class Cost:
     high: Fraction
     norm: Decimal
     nearest: Nearest
+    # The positions of the points that are left out.
+    outliers: Array
 
 
 class Instance:
-    def __init__(self, space: Space, objective: Objective, k: int, continuous: bool) -> None:
+    def __init__(
+        self,
+        space: Space,
+        objective: Objective,
+        k: int,
+        continuous: bool,
+        constraints: Constraints = UNCONSTRAINED,
+    ) -> None:
+        constraints.require_usable(objective, points=len(space.points), k=k, continuous=continuous)
         self.space = space
         self.objective = objective
         self.continuous = continuous
         self.size = len(space.points)
         self.k = min(k, self.size if continuous else len(space.centers))
+        self.constraints = constraints
+        self.outliers = constraints.outliers
+        # The centers that are left to choose.
+        self.free = self.k - len(constraints.fixed)
         self.distances = distances_of(space)
         self.cost = lru_cache(4)(self._cost)
-        self.terms = Terms(space, objective)
+        self.terms = Terms(space, objective, self.outliers)
         # For a scale and a cap: at most the norm of each solution, once all have been tried.
         self.all_bounds: dict[tuple[int, float], Array] = {}
         self._deciding = lru_cache(4)(self._deciding_terms)
@@ -75,9 +90,12 @@ class Instance:
         tolerance = DISTANCE_SHARE / float(power) if blurred else 0.0
         nearest = self.distances.nearest(centers, tolerance)
         unserved = nearest.distances == Decimal("Infinity")
+        served = np.where(unserved, PRECISE.number(Fraction(0)), nearest.distances)
+        outliers = self._dearest(served, unserved)
+        served[outliers] = PRECISE.number(Fraction(0))
+        unserved[outliers] = False
         if unserved.any() and self.counts(unserved):
             return None
-        served = np.where(unserved, PRECISE.number(Fraction(0)), nearest.distances)
         norm = np.asarray(form.value(served, PRECISE))
         estimate = PRECISE.power(norm, power).item()
         if estimate and abs(estimate.adjusted()) > limits.COST_EXPONENT:
@@ -90,7 +108,18 @@ class Instance:
         value = Fraction(estimate)
         low = self.raised(value * (1 - error))
         high = self._lowered(value * (1 + error))
-        return Cost(min(max(value, low), high), low, high, norm.item(), nearest)
+        return Cost(min(max(value, low), high), low, high, norm.item(), nearest, outliers)
+
+    def _dearest(self, served: Array, unserved: Array) -> Array:
+        form = self.objective.symmetric
+        if not (form and self.outliers):
+            return np.zeros(0, int)
+        terms = np.array(form.scaled(served, PRECISE))
+        terms[unserved & self.has_weight(form)] = Decimal("Infinity")
+        return np.sort(np.argsort(terms, kind="stable")[-self.outliers :])
+
+    def has_weight(self, form: Weighted) -> Array:
+        return np.array([weight > 0 for weight in form.weights or [Fraction(1)] * self.size])
 
     @cached_property
     def grain(self) -> Fraction | None:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from epas.checker.context import NEAR_TIE, Context, mixed, slopes_at
-from epas.checker.forms import Weighted
+from epas.checker.forms import Weighted, trimmed_value
 from epas.checker.gains import CostTable, Tiled, Whole
 from epas.checker.nearby import nearby_of
 from epas.checker.proofs import Cover, Linear, Prices
@@ -46,7 +46,9 @@ class _Slopes(Relaxation):
 
     def alone(self, rows: Array) -> float:
         powers = self._power(self.context.nearest_below(rows))
-        level = float(self.objective.outer.value(powers, DOWN))
+        level = float(
+            trimmed_value(self.objective.outer, powers, DOWN, self.context.instance.outliers)
+        )
         norm = float(DOWN.power(level, 1 / self.objective.z))
         return math.inf if self.context.ties(rows, norm) else level
 
@@ -54,6 +56,7 @@ class _Slopes(Relaxation):
 def check_cover(context: Context, proof: Cover) -> float:
     """k-center: with cost 1 for w·δ ≥ the radius and 0 otherwise, every solution costs more than 0."""
     form = context.lp(None, "k-center")
+    require(not context.instance.constraints.fixed, "this proof allows no fixed centers")
     table = context.table()
     if proof.radius is None:
         square = _own_square(context, form)

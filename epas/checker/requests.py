@@ -62,7 +62,7 @@ def _leaves(context: Context, proof: Requests) -> Iterator[_Clusters]:
     within the radius, or none of them has.
     """
     table = context.table()
-    stack = [(_Candidates(table, np.arange(len(table))),) * context.instance.k]
+    stack = [(_Candidates(table, np.arange(len(table))),) * context.instance.free]
     for request, clusters in in_preorder(proof.nodes, stack):
         if request is not None:
             named = clusters[request.cluster]

@@ -16,7 +16,8 @@ TERM_DENOMINATOR = 4
 class Terms:
     """If no `deciding(weighed(keys))` of one solution is below another's, it costs no less."""
 
-    def __init__(self, space: Space, objective: Objective) -> None:
+    def __init__(self, space: Space, objective: Objective, outliers: int) -> None:
+        self._outliers = outliers
         self._space = space
         form = objective.symmetric
         self._form = form if form and form.root.denominator <= TERM_DENOMINATOR else None
@@ -36,7 +37,7 @@ class Terms:
         if self._form is None:
             return terms
         inner = self._form.inner
-        falling = np.sort(terms)[..., ::-1]
+        falling = np.sort(terms)[..., ::-1][..., self._outliers :]
         if isinstance(inner, Ranked):
             return falling[..., : len(inner.v)]
         if isinstance(inner, Power) and inner.q is None:

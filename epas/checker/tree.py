@@ -1,7 +1,8 @@
 """A tree that branches on centers, with a Lagrangian bound at each node.
 
 Suppose that a solution X costs at least C + Σ_p min over x in X of c(p, x). For any λ ≥ 0, it then
-costs at least C + Σ_p λ_p − Σ_{x∈X} gain(x), where gain(x) = Σ_p max(λ_p − c(p, x), 0).
+costs at least C + Σ_p λ_p − Σ_{x∈X} gain(x), where gain(x) = Σ_p max(λ_p − c(p, x), 0). An outlier
+pays nothing, so the largest λ_p are left out, one for each.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 
 from epas.checker.context import Context, in_preorder
 from epas.checker.gains import CostTable
+from epas.checker.instance import Instance
 from epas.checker.proofs import Again, Node, OnCenter, OnRank, Prices
 from epas.checker.rounding import DOWN, UP, Array
 from scatterdim.errors import require
@@ -64,12 +66,14 @@ class _State(NamedTuple):
 
 def least_bound(context: Context, nodes: Sequence[Node], relaxation: Relaxation) -> float:
     """The least bound over all leaves, and over all branches that fixing a center cuts off."""
-    k = context.instance.k
+    k = context.instance.free
     lowest = math.inf
     stack = [_State(np.full(len(context.instance.space.centers), FREE, np.int8), (), 0.0)]
     for node, (status, limits, bound) in in_preorder(nodes, stack):
         if prices := node.prices:
-            here = _Bounds(relaxation.costs(prices, limits), prices.multipliers, status, k)
+            here = _Bounds(
+                relaxation.costs(prices, limits), prices.multipliers, status, context.instance
+            )
             bound = max(bound, here.value)
             # Fixing a center one way leaves the other way behind, as a leaf.
             status = _fixed(_fixed(status, prices.close, CLOSED), prices.open, OPEN)
@@ -113,11 +117,15 @@ def _leaf_bound(status: Array, k: int, relaxation: Relaxation) -> float:
 class _Bounds:
     """The bound of a node, where the open centers and the free ones that gain most are taken."""
 
-    def __init__(self, costs: Costs, multipliers: Array, status: Array, k: int) -> None:
+    def __init__(self, costs: Costs, multipliers: Array, status: Array, instance: Instance) -> None:
+        k = instance.free
         # λ = weights·prices, exactly. It need not be the given λ, since any will do.
         left = np.flatnonzero(status != CLOSED)
         prices, gains = costs.table.gains(DOWN.div(multipliers, costs.weights), costs.weights, left)
-        self._total = DOWN.add(costs.constant, DOWN.dot(prices, costs.weights))
+        paid = DOWN.dot(prices, costs.weights)
+        if instance.outliers:
+            paid = DOWN.sum(np.sort(DOWN.mul(prices, costs.weights))[: -instance.outliers])
+        self._total = DOWN.add(costs.constant, paid)
         self._gains = np.zeros(len(status))
         self._gains[left] = gains
         opened = self._gains[status == OPEN]

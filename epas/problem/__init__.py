@@ -4,12 +4,15 @@ from epas.norms import Norm
 from epas.problem.base import Problem, Solution
 from epas.problem.continuous import ContinuousProblem
 from epas.problem.finite import FiniteProblem
+from epas.referee import UNCONSTRAINED, Constraints
 from scatterdim.spaces import AnySpace, ContinuousSpace
 
 __all__ = ["ContinuousProblem", "FiniteProblem", "Problem", "Solution", "problem_of"]
 
 
-def problem_of(space: AnySpace, k: int, norm: Norm) -> Problem:
+def problem_of(
+    space: AnySpace, k: int, norm: Norm, constraints: Constraints = UNCONSTRAINED
+) -> Problem:
     if isinstance(space, ContinuousSpace):
-        return ContinuousProblem(space, k, norm)
-    return FiniteProblem(space, k, norm)
+        return ContinuousProblem(space, k, norm, constraints)
+    return FiniteProblem(space, k, norm, constraints)

@@ -16,7 +16,7 @@ from epas.frame import LARGEST, Frame, binary_exponent
 from epas.norms import Lp, Norm, Ordered
 from epas.norms.base import bind
 from epas.norms.labels import Points
-from epas.referee import Centers, Referee
+from epas.referee import Centers, Constraints, Referee
 from scatterdim import limits
 from scatterdim.definitions.requests import Site
 from scatterdim.spaces import AnySpace, ContinuousSpace, EuclideanSpace, finite_part
@@ -41,17 +41,26 @@ STEERING_EPS = 0.1
 
 
 class Problem(ABC):
-    """A new problem has a rough frame, in which no distance is much above 1. `around` makes a good one."""
+    """A new problem has a rough frame, in which no distance is much above 1. `around` makes a good one.
 
-    def __init__(self, space: AnySpace, k: int, norm: Norm, *, most_centers: int) -> None:
+    `k` and each solution leave out the fixed centers, which only `exact` and `from_exact` know of.
+    """
+
+    def __init__(
+        self, space: AnySpace, k: int, norm: Norm, constraints: Constraints, *, most_centers: int
+    ) -> None:
         self.space = space
         self.finite = finite_part(space)
         self.points = self.finite.points
         self.size = len(self.points)
         self.labels = self.finite.names(self.points)
-        self.k = min(k, most_centers)
+        self.constraints = constraints
+        self.outliers = constraints.outliers
+        self.k = min(k, most_centers) - len(constraints.fixed)
         self.norm = bind(norm, Points.of(self.finite))
-        self.referee = Referee(self.finite, self.norm, k, isinstance(space, ContinuousSpace))
+        self.referee = Referee(
+            self.finite, self.norm, k, isinstance(space, ContinuousSpace), constraints
+        )
         self.unit_value = self.norm.value(np.ones(self.size))
         self.connected = self._check_reach()
         self.frame = self._fitted(binary_exponent(self._longest), None, math.inf)
@@ -144,7 +153,7 @@ class Problem(ABC):
 
     def true_value(self, centers: Solution) -> Decimal:
         """The norm in the input's own unit: from floats where they can be trusted, roughly."""
-        x = self.vector(centers)
+        x = self.trimmed(self.vector(centers))
         value = self.norm.value(x)
         error = frames.rounding_error(self.finite, self.frame.scale)
         sharp = (
@@ -189,11 +198,20 @@ class Problem(ABC):
         return np.min([self.distances(part).min(axis=0) for part in parts], axis=0)
 
     def value(self, centers: Solution) -> float:
-        return self.norm.value(self.vector(centers))
+        return self.norm.value(self.trimmed(self.vector(centers)))
+
+    def trimmed(self, x: np.ndarray) -> np.ndarray:
+        """With 0 for each outlier."""
+        if not self.outliers:
+            return x
+        assert isinstance(self.norm, Lp)
+        kept = x.copy()
+        kept[np.argpartition(x * self.norm.scale, -self.outliers)[-self.outliers :]] = 0
+        return kept
 
     def serves(self, centers: Solution) -> bool:
         """Is every point that counts at a finite distance from these centers?"""
-        if self.connected or self.vector(centers).max() < self.frame.cap:
+        if self.connected or self.trimmed(self.vector(centers)).max() < self.frame.cap:
             return True
         return self.referee.norm(self.exact(centers)).is_finite()
 
@@ -235,5 +253,6 @@ class Problem(ABC):
 
     def shares(self, x: np.ndarray) -> np.ndarray:
         """Each point's contribution w(p)·δ(p,X) to the norm, for a subgradient w, up to one factor."""
+        x = self.trimmed(x)
         shares = np.nan_to_num(self.slopes(self.norm, x) * x, posinf=LARGEST)
         return shares / (shares.max() or 1)

@@ -11,7 +11,7 @@ import numpy as np
 from epas.frame import LARGEST, Chart, Frame
 from epas.norms import Norm
 from epas.problem.base import Problem, Solution
-from epas.referee import Centers
+from epas.referee import Centers, Constraints
 from scatterdim.definitions.requests import Place, Site
 from scatterdim.errors import InputError
 from scatterdim.exact import derived, fraction
@@ -30,8 +30,10 @@ class ContinuousProblem(Problem):
 
     finite: EuclideanSpace
 
-    def __init__(self, space: ContinuousSpace, k: int, norm: Norm) -> None:
-        super().__init__(space, k, norm, most_centers=len(space.finite.points))
+    def __init__(
+        self, space: ContinuousSpace, k: int, norm: Norm, constraints: Constraints
+    ) -> None:
+        super().__init__(space, k, norm, constraints, most_centers=len(space.finite.points))
 
     @cached_property
     def chart(self) -> Chart:

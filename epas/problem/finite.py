@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 
 from epas.frame import MARGIN, Frame
-from epas.neighbours import Neighbours, neighbours_of
+from epas.neighbours import Neighbours, TwoNearest, neighbours_of
 from epas.norms import Norm
 from epas.problem.base import Problem, Solution
-from epas.referee import Centers
+from epas.referee import Centers, Constraints
 from scatterdim.definitions.requests import Site
 from scatterdim.errors import InputError
 from scatterdim.hints import by_interface
@@ -33,12 +33,28 @@ SEEDING_GROWTH = 0.4
 class FiniteProblem(Problem):
     """A solution is an array of vertex numbers."""
 
-    def __init__(self, space: Space, k: int, norm: Norm) -> None:
+    def __init__(self, space: Space, k: int, norm: Norm, constraints: Constraints) -> None:
         self.centers = space.centers
-        super().__init__(space, k, norm, most_centers=len(space.centers))
+        self.fixed = np.array(constraints.fixed, int)
+        super().__init__(space, k, norm, constraints, most_centers=len(space.centers))
 
     def distances(self, centers: Solution) -> np.ndarray:
-        return self.between(centers, self.points)
+        rows = self.between(centers, self.points)
+        return np.minimum(rows, self.ceilings, out=rows) if len(self.fixed) else rows
+
+    @cached_property
+    def ceilings(self) -> np.ndarray:
+        """Each point's distance to the fixed centers, or else the cap."""
+        ceilings = np.full(self.size, self.frame.cap)
+        for part in blocks(self.fixed, len(self.finite)):
+            ceilings = np.minimum(ceilings, self.between(part, self.points).min(axis=0))
+        return ceilings
+
+    def two_nearest(self, rows: np.ndarray) -> TwoNearest:
+        first, second, owners = self.neighbours.two_nearest(rows)
+        return TwoNearest(
+            np.minimum(first, self.ceilings), np.minimum(second, self.ceilings), owners
+        )
 
     @cached_property
     def neighbours(self) -> Neighbours:
@@ -47,6 +63,7 @@ class FiniteProblem(Problem):
     def _in_frame(self, frame: Frame) -> Self:
         moved = super()._in_frame(frame)
         vars(moved).pop("neighbours", None)
+        vars(moved).pop("ceilings", None)
         return moved
 
     def rows_of(self, centers: Solution) -> np.ndarray:
@@ -56,7 +73,7 @@ class FiniteProblem(Problem):
     def vector(self, centers: Solution) -> np.ndarray:
         if len(centers) * len(self.finite) <= ROWS_UP_TO:
             return super().vector(centers)
-        return self.neighbours.nearest(self.rows_of(centers))
+        return np.minimum(self.neighbours.nearest(self.rows_of(centers)), self.ceilings)
 
     def spread_centers(self, random: np.random.Generator | None = None) -> Solution:
         """Where a row of distances for each center would take long, many are drawn at a time."""
@@ -85,22 +102,20 @@ class FiniteProblem(Problem):
         return np.array([self.finite.center_index(label) for label in sites])
 
     def exact(self, centers: Solution) -> Centers:
-        """Filled up to k with others."""
-        chosen = set(centers.tolist())
-        if len(chosen) < self.k:
-            others = np.setdiff1d(self.centers, centers)
-            chosen.update(others[: self.k - len(chosen)].tolist())
-        return tuple(sorted(chosen))
+        """With the fixed ones, and filled up with others."""
+        chosen = np.union1d(centers, self.fixed)
+        if (missing := self.k + len(self.fixed) - len(chosen)) > 0:
+            chosen = np.union1d(chosen, np.setdiff1d(self.centers, chosen)[:missing])
+        return tuple(chosen.tolist())
 
     def from_exact(self, centers: Centers) -> Solution:
-        return self._filled(np.array(centers))
+        return self._filled(np.setdiff1d(np.array(centers), self.fixed))
 
     def starting_from(self, given: Sequence[object]) -> Centers:
-        vertices = [self.finite.center_index(label) for label in given]
-        for label, vertex in zip(given, vertices, strict=True):
-            if vertex not in self.centers:
-                raise InputError(f"the starting centers cannot be used: {label} is not a center")
-        return self.exact(np.append(vertices, self.spread_centers()[: self.k - len(given)]))
+        vertices = np.setdiff1d(center_vertices(self.finite, given, "starting"), self.fixed)
+        if len(vertices) > self.k:
+            raise InputError("with the fixed ones, there are more than k starting centers")
+        return self.exact(np.append(vertices, self.spread_centers()[: self.k - len(vertices)]))
 
     def public(self, centers: Centers, cost: Fraction) -> tuple[Site, ...]:
         return tuple(self.finite.names(np.array(centers)))
@@ -131,7 +146,7 @@ class FiniteProblem(Problem):
         options = np.zeros(self.size, int)
         for part in blocks(self.centers, len(self.finite)):
             options += (self.finite.keys(part, self.points) < self.finite.infinite).sum(axis=0)
-        for point in np.flatnonzero(options == 0):
+        for point in np.flatnonzero((options == 0) & (self.outliers == 0)):
             if self.norm(np.arange(self.size) == point) > 0:
                 raise InputError(
                     f"no center is at a finite distance from point {self.labels[point]}"
@@ -145,6 +160,8 @@ class FiniteProblem(Problem):
         while unseen.any():
             first = self.points[unseen.argmax()]
             inside = np.isfinite(graph.distances([first], np.arange(len(graph)))[0])
+            if self.outliers:  # they may spare whole components, which the search will tell
+                break
             part = inside[self.points] & unseen
             unseen &= ~part
             if self.norm(part) == 0:
@@ -153,10 +170,18 @@ class FiniteProblem(Problem):
                 label = self.labels[part.argmax()]
                 raise InputError(f"no center is in the component of point {label}")
             components += 1
-            if components > self.k:
+            if components > self.k + len(self.fixed):
                 way = by_interface("pass --largest-component", "keep only the largest")
                 raise InputError(
-                    f"k = {self.k} is fewer than the separate components that hold points, so "
+                    f"k = {components - 1} is fewer than the separate components that hold points, so "
                     f"some distance is infinite; raise k, or {way}"
                 )
         return bool(inside.all())
+
+
+def center_vertices(space: Space, labels: Sequence[object], which: str) -> list[int]:
+    vertices = [space.center_index(label) for label in labels]
+    for label, is_center in zip(labels, np.isin(vertices, space.centers), strict=True):
+        if not is_center:
+            raise InputError(f"the {which} centers cannot be used: {label} is not a center")
+    return vertices

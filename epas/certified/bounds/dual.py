@@ -55,7 +55,8 @@ class Ascent:
     With `repeats`, one center may be taken k times, as in continuous space.
     """
 
-    def __init__(self, k: int, *, repeats: bool = False) -> None:
+    def __init__(self, k: int, *, repeats: bool = False, outliers: int = 0) -> None:
+        self._outliers = outliers
         self.k = k
         self.work = 0
         self._repeats = repeats
@@ -88,6 +89,7 @@ class Ascent:
             free=self._free,
             wanted=1 if self._repeats else self._wanted,
             copies=self.k if self._repeats else 1,
+            outliers=self._outliers,
             multipliers=multipliers,
             best_rho=rho,
             usage=usage,

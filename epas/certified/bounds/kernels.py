@@ -80,6 +80,7 @@ def ascend(
     free: np.ndarray,
     wanted: int,
     copies: int,
+    outliers: int,
     multipliers: np.ndarray,
     best_rho: np.ndarray,
     usage: np.ndarray,
@@ -91,6 +92,7 @@ def ascend(
 ) -> float:
     """The volume algorithm (Barahona and Anbil) on Σλ + copies·(the `wanted` smallest ρ).
 
+    The `outliers` largest λ are left out of the sum.
     Each step leaves the best λ so far along a running average of subgradients. That λ stays in
     `multipliers`, with its ρ. `usage` gets the same average of the centers chosen, which tends to
     a solution of the linear programme. `step_factor` has one entry.
@@ -103,6 +105,8 @@ def ascend(
     rho = np.empty(len(usage))
     chosen = np.zeros(len(usage))
     ends = np.empty(size, np.uint32)
+    by_price = np.arange(size).astype(np.uint32)
+    is_paid = np.ones(size)
     best = -np.inf
     stalls = 0
     move = 0.0
@@ -125,6 +129,11 @@ def ascend(
         for i in range(wanted):
             chosen[free[i]] = copies
             value += copies * rho[free[i]]
+        if outliers:
+            _select(trial, by_price, size - outliers)
+            for i in range(size):
+                is_paid[by_price[i]] = i < size - outliers
+                value -= trial[by_price[i]] * (i >= size - outliers)
 
         # The subgradient: by how much each point is served too little.
         blend = max(least_blend, 1 / (step + 1))
@@ -133,7 +142,7 @@ def ascend(
             served = 0.0
             for entry in range(starts[point], ends[point]):
                 served += chosen[columns[entry]]
-            gradient[point] = 1 - served
+            gradient[point] = is_paid[point] - served
             agreement += gradient[point] * direction[point]
             direction[point] += blend * (gradient[point] - direction[point])
         for center in free:

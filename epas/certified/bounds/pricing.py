@@ -61,7 +61,7 @@ class OnPools(Rounds):
         self.neighbours = local.problem.neighbours
         self.k = local.problem.k
         self.z = relaxation.z
-        self._nearest = self.neighbours.two_nearest(local.current)
+        self._nearest = self.problem.two_nearest(local.current)
         count = len(self.problem.centers)
         wanted = tuning.POOL + tuning.POOL_PER_CENTER * self.k
         self._pool = self.best.random.permutation(count)[:wanted]
@@ -71,8 +71,8 @@ class OnPools(Rounds):
         self._growth = np.full(self.problem.size, tuning.FIRST_REACH_GROWTH)
         # By how much a sample's bound must pass the goal, for it to be worth confirming.
         self._caution = tuning.FIRST_CAUTION * (relaxation.aim - relaxation.goal)
-        # No point's reach may pass this, or the checker would not finish in time.
-        self._farthest = np.full(self.problem.size, min(self.problem.frame.cap, LARGEST))
+        # No point's reach may pass this: its fixed center, or what the checker has the time for.
+        self._farthest = self.problem.ceilings
 
     def header(self) -> JsonObject:
         return self.relaxation.header() | {"tiled": True}
@@ -80,6 +80,7 @@ class OnPools(Rounds):
     def start(self, root: Node) -> None:
         """Where the bound is tight, a point's reach lies between its two nearest centers."""
         first, second, _ = self._nearest
+        first = np.minimum(first, self.problem.trimmed(first).max())
         beyond = np.minimum((second - first) / 2, tuning.FIRST_REACH * self._typical(first))
         self.relaxation.set_reach(root, np.minimum((first + beyond) ** self.z, LARGEST))
 
@@ -240,7 +241,8 @@ class OnPools(Rounds):
         opened = node.status == OPEN
         free = np.sort(rho[node.status == FREE])[: self.k - opened.sum()]
         gains = -float(free.sum() + rho[opened].sum())
-        value = float(guess.multipliers.sum()) - gains + self.relaxation.constant(node)
+        paid = np.sort(guess.multipliers)[: self.problem.size - self.problem.outliers]
+        value = float(paid.sum()) - gains + self.relaxation.constant(node)
         value -= tuning.TILED_MARGINS * rounding_margin(guess.multipliers, gains)
         self._renew_pool(bids, guess.usage)
         allowed = int((node.status != CLOSED).sum())

@@ -54,7 +54,7 @@ class Relaxation(ABC):
         self.local = local
         self.best = local.best
         self.size = local.problem.size
-        self.ascent = Ascent(local.problem.k)
+        self.ascent = Ascent(local.problem.k, outliers=local.problem.outliers)
 
     @property
     def goal(self) -> float:
@@ -148,7 +148,12 @@ class Linear(Relaxation):
         return node.multipliers
 
     def set_reach(self, node: Node, values: np.ndarray) -> None:
+        """An outlier's multiplier is left out of the bound, so it need be no higher than the others."""
         node.multipliers = values
+        if outliers := self.best.problem.outliers:
+            weights = self.atoms.weights(node.mix)
+            dearest = np.sort(values * weights)[-outliers - 1]
+            node.multipliers = np.fmin(values, dearest / weights)
 
     def prices(self, node: Node, dual: Dual) -> JsonObject:
         return super().prices(node, dual) | {"mix": node.mix}

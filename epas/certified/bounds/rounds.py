@@ -111,7 +111,12 @@ class OnTable(Rounds):
         """Where a branch gains nothing, the ascent may be what is stuck, rather than the bound."""
         self._waiting -= 1
         is_sparse = self.relaxation.size <= tuning.EXACT_CLUSTER_SIZE * self.best.problem.k
-        if self._waiting >= 0 or not is_sparse or self.best.budget.spent:
+        if (
+            self._waiting >= 0
+            or not is_sparse
+            or self.best.problem.outliers
+            or self.best.budget.spent
+        ):
             return dual
         trial = replace(node)
         exact = self.relaxation.ascend(trial, Pace(0, 1, exact=True), 1, fresh=True)

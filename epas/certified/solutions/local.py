@@ -16,7 +16,7 @@ from epas.problem import FiniteProblem
 class LocalSearch(ABC):
     """Its solutions are `rows`: arrays of positions in F."""
 
-    # A descent on an ordered norm ends when a round gains less than this share.
+    # A descent in rounds ends when one gains less than this share.
     least_gain = 1e-9
 
     def __init__(self, best: Incumbent[FiniteProblem]) -> None:
@@ -59,7 +59,7 @@ class LocalSearch(ABC):
         return self.powers(rows) ** (1 / self.z)
 
     def value(self, rows: np.ndarray) -> float:
-        return self.norm.value(self.vector(rows))
+        return self.norm.value(self.problem.trimmed(self.vector(rows)))
 
     def offer(self, rows: np.ndarray) -> None:
         value = self.value(rows)
@@ -77,7 +77,9 @@ class LocalSearch(ABC):
         if rows.tobytes() in self._seen:
             return
         self._seen.add(rows.tobytes())
-        if is_sum(self.norm):
+        if self.problem.outliers:
+            self._descend_trimmed(rows)
+        elif is_sum(self.norm):
             self._descend(Costs(self.linear.atom(np.ones(self.problem.size))), rows)
         elif is_ordered(self.norm):
             self._descend_ranked(self.norm, rows)
@@ -111,6 +113,24 @@ class LocalSearch(ABC):
         reach = tuning.NEAR_CENTERS if self.random.random() < 0.5 else len(rows)
         replacement = self.random.choice(closer)
         rows[self.random.choice(np.argsort(column[rows])[:reach])] = replacement
+
+    def _descend_trimmed(self, rows: np.ndarray) -> None:
+        """Swaps with each cost cut off at the dearest that counts, and then with the outliers held."""
+        weights = self.linear.atom(np.ones(self.problem.size))
+        before = math.inf
+        while (value := self.value(rows)) < before * (
+            1 - self.least_gain
+        ) and not self.best.budget.spent:
+            before = value
+            x = self.vector(rows)
+            kept = self.problem.trimmed(x)
+            cut_off = Curve.of(np.array([0, (weights * kept**self.z).max()]), np.array([1, 0]))
+            trial = rows.copy()
+            self._descend(Costs(weights, cut_off), trial)
+            if self.value(trial) < value:
+                rows[:] = trial
+            else:
+                self._descend(Costs(weights * (kept == x)), rows)
 
     def _descend_ranked(self, norm: Ordered, rows: np.ndarray) -> None:
         """Top-ℓ is the least ℓt + Σ(x − t)₊ over t, so swaps with t held fixed never make it worse.

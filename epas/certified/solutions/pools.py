@@ -31,15 +31,16 @@ class PoolSearch(LocalSearch):
 
     def _column(self, point: int) -> np.ndarray:
         problem = self.problem
-        return self._power(problem.between([problem.points[point]], problem.centers)[0])
+        (distances,) = problem.between([problem.points[point]], problem.centers)
+        return self._power(np.minimum(distances, problem.ceilings[point]))
 
     def _descend(self, costs: Costs, rows: np.ndarray) -> None:
-        nearest = self.problem.neighbours.two_nearest(rows)
+        nearest = self.problem.two_nearest(rows)
         total = costs.at(self._power(nearest.first)).sum()
         gain = total
         while gain > self.least_gain * total and not self.best.budget.spent:
             swapped = self._swapped(costs, rows, nearest)
-            nearest = self.problem.neighbours.two_nearest(swapped)
+            nearest = self.problem.two_nearest(swapped)
             gain = total - costs.at(self._power(nearest.first)).sum()
             if gain > 0:
                 rows[:] = swapped
@@ -53,7 +54,7 @@ class PoolSearch(LocalSearch):
         for done in range(1, tuning.AVERAGED_ROUNDS + 1):
             if self.best.budget.spent:
                 return
-            nearest = self.problem.neighbours.two_nearest(trial)
+            nearest = self.problem.two_nearest(trial)
             slopes = self.problem.slopes(self.linear.outer, self._power(nearest.first))
             weights += (slopes - weights) / done
             evened = weights + weights.mean() / done
@@ -63,14 +64,14 @@ class PoolSearch(LocalSearch):
 
     def _swapped(self, costs: Costs, rows: np.ndarray, nearest: TwoNearest) -> np.ndarray:
         """The best that swaps reach in one pool. A center beyond a point's list counts as far."""
-        reach = nearest.second * tuning.SWAP_REACH
+        reach = np.minimum(nearest.second * tuning.SWAP_REACH, self.problem.ceilings)
         surroundings = Surroundings(self.best, reach, self.z)
         pool = self._likely(costs, rows, nearest)
         pairs = max(tuning.SWAP_PAIRS, tuning.LEAST_SWAP_PAIRS_PER_POINT * len(reach))
         balls = surroundings.gathered(pool, pairs, at_least=len(rows) + 1)
         pool = pool[: len(balls.starts) - 1]
         costs.charge(balls)
-        farthest = np.minimum(reach * tuning.UNLISTED_FACTOR, self.problem.frame.cap)
+        farthest = np.minimum(reach * tuning.UNLISTED_FACTOR, self.problem.ceilings)
         # No swap that leaves a point at twice the present total can gain, so more would only blur.
         prohibitive = 2 * costs.at(self._power(nearest.first)).sum()
         ceilings = np.minimum(costs.at(self._power(farthest)), prohibitive)
@@ -98,6 +99,7 @@ class PoolSearch(LocalSearch):
         floored = np.maximum(nearest.first, tuning.FIRST_FLOOR * nearest.first.mean())
         paid = costs.at(self._power(floored))
         pulls = (costs.at(self._power(floored * (1 + tuning.PULL_STEP))) - paid) / floored**2
+        pulls *= nearest.first < problem.ceilings
         first = np.append(rows, problem.neighbours.amid(nearest.owners, pulls, tuning.AMID))
         drawn = [
             self.hints[:count],
