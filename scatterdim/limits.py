@@ -23,6 +23,9 @@ COST_EXPONENT = 200_000
 PROOF_SCALE = 20_000
 # Pairs of a point and a center, for the proofs that need a table of them.
 TABLE_CELLS = 40_000_000
+# Pairs of a witness and a center, in a proof for k-center: all, and those with a listed center.
+TRACE_BITS = 2**33
+LISTED_TRACE_BITS = 2**30
 SPREAD_GROUP = 10_000
 # The box search: its dimension, its boxes at one time, and its terms in all.
 BOX_DIMENSION = 6

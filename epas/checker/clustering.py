@@ -18,6 +18,7 @@ from epas.checker import (
     requests,
     secants,
     spatial,
+    traces,
 )
 from epas.checker.constraints import UNCONSTRAINED, Constraints
 from epas.checker.context import Context
@@ -41,7 +42,7 @@ FORMAT_1_TOLERANCE = Fraction(1, 10**6)
 NEGLIGIBLE = Decimal("1e-300")
 PROVISO = "provided that the function is a monotone norm"
 
-WITH_OUTLIERS = (proofs.NoBound, proofs.Exhaustive, proofs.Linear)
+WITH_OUTLIERS = (proofs.NoBound, proofs.Exhaustive, proofs.Linear, proofs.Traces)
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,8 @@ def norm_bound(context: Context, rule: proofs.Rule) -> float:
             return secants.check_ranked(context, rule)
         case proofs.Cover():
             return lagrangian.check_cover(context, rule)
+        case proofs.Traces():
+            return traces.check_traces(context, rule)
         case proofs.Requests():
             return requests.check_requests(context, rule)
         case proofs.Placements():

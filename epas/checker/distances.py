@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -58,6 +58,8 @@ class Distances:
 
     def __init__(self, space: Space) -> None:
         self.space = space
+        # For a graph, given a scale.
+        self.edge_lengths = lru_cache(1)(partial(_lengths_below, space))
 
     def below(self, sources: Indices, targets: Indices, scale: int) -> Array:
         """Doubles that are at most δ/2^scale, a row for each source."""
@@ -74,7 +76,7 @@ class Distances:
         if isinstance(space, GraphSpace) and space.has_slow_keys:
             from scipy.sparse.csgraph import dijkstra
 
-            paths = dijkstra(lengths_below(space, scale), indices=sources)
+            paths = dijkstra(self.edge_lengths(scale), indices=sources)
             return DOWN.settle(paths[:, targets], len(space))
         keys = space.keys(sources, targets)
         rows = DOWN.multiples(keys, unit)
@@ -90,10 +92,11 @@ class Distances:
         return Nearest(lengths[which], owners)
 
 
-def lengths_below(graph: GraphSpace, scale: int) -> "csr_array":
+def _lengths_below(graph: Space, scale: int) -> "csr_array":
     """At most each edge's length, both ways. A path adds fewer of them than there are vertices."""
     from scipy.sparse import csr_array
 
+    assert isinstance(graph, GraphSpace)
     edges = np.array(graph.edges, object).reshape(-1, 3)
     ends = edges[:, :2].astype(np.int32)
     lengths = DOWN.multiples(edges[:, 2], Fraction(2) ** -scale / graph.denominator)

@@ -146,6 +146,11 @@ class Instance:
             return bound
         return math.floor(bound / self.grain) * self.grain
 
+    def squared_radius(self, centers: Centers) -> Fraction:
+        """For k-center: the square of a finite cost, exactly."""
+        (term,) = self._deciding(centers).tolist()
+        return (Fraction(term) / self.space.denominator) ** (2 // self.space.power)
+
     def is_no_better(self, rival: Centers, ours: Centers) -> bool:
         """Does the rival provably cost at least as much? Both come from a finite set of centers."""
         if (self._deciding(rival) >= self._deciding(ours)).all():

@@ -54,7 +54,10 @@ class _Slopes(Relaxation):
 
 
 def check_cover(context: Context, proof: Cover) -> float:
-    """k-center: with cost 1 for w·δ ≥ the radius and 0 otherwise, every solution costs more than 0."""
+    """k-center: with cost 1 for w·δ ≥ the radius and 0 otherwise, every solution costs more than 0.
+
+    Formats 1 and 2 used this rule where `traces` is used now.
+    """
     form = context.lp(None, "k-center")
     require(not context.instance.constraints.fixed, "this proof allows no fixed centers")
     table = context.table()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epas.checker.context import Context
-from epas.checker.distances import ByCoordinates, lengths_below
+from epas.checker.distances import ByCoordinates
 from epas.checker.rounding import DOWN, PIECE_CELLS, UP, Array, displacements, excesses_below
 from scatterdim.spaces import (
     EuclideanSpace,
@@ -172,7 +172,7 @@ class _InGraph(Nearby):
         from scipy.sparse.csgraph import dijkstra
 
         super().__init__(context)
-        self._lengths = lengths_below(self.space, context.scale)
+        self._lengths = context.instance.distances.edge_lengths(context.scale)
         points = self.space.points
         # Any grouping is sound. Neighbours share most of their surroundings, so this one is quick.
         sites = np.random.default_rng(0).choice(points, len(points) // TILE_POINTS + 1)

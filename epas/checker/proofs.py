@@ -15,7 +15,7 @@ from epas.checker.rounding import HUGE, Array
 from scatterdim import limits
 from scatterdim.certificates.document import field, items, position, typed
 from scatterdim.errors import InputError, shorten
-from scatterdim.exact import derived, non_negative
+from scatterdim.exact import derived, non_negative, positive
 
 Record: TypeAlias = dict[str, object]
 
@@ -80,6 +80,13 @@ class Placement(NamedTuple):
     point: int | None
 
 
+class Weighing(NamedTuple):
+    """A node of a tree on traces: a whole weight for each row. A leaf has no points `together`."""
+
+    weights: Array
+    together: list[int] | None
+
+
 @dataclass(frozen=True)
 class NoBound:
     pass
@@ -111,6 +118,16 @@ class Cover:
 
     radius: Fraction | None
     nodes: list[Node]
+
+
+@dataclass(frozen=True)
+class Traces:
+    """`square` is that of the radius, and is positive. The points are distinct."""
+
+    square: Fraction
+    points: list[int]
+    centers: list[int]
+    nodes: list[Weighing]
 
 
 @dataclass(frozen=True)
@@ -148,6 +165,7 @@ Rule: TypeAlias = (
     | Linear
     | Secant
     | Cover
+    | Traces
     | Requests
     | Placements
     | Spatial
@@ -188,6 +206,8 @@ def _read_rule(record: Record, sizes: Sizes) -> Rule:
             given = "radius" in record
             radius = non_negative(record["radius"], "the radius", derived) if given else None
             return Cover(radius, _tree(record, sizes))
+        case "traces":
+            return _traces(record, sizes)
         case "requests":
             return Requests([_request(node, sizes) for node in items(record, "nodes", list)])
         case "placements":
@@ -245,6 +265,25 @@ def _branch(node: Record, sizes: Sizes, ranks: bool) -> OnCenter | OnRank | Agai
     return Again() if "again" in node else None
 
 
+def _traces(record: Record, sizes: Sizes) -> Traces:
+    points = _positions(record, "points", sizes.points)
+    if len(set(points)) < len(points):
+        raise InputError("'points' must be distinct")
+    nodes = [
+        Weighing(
+            _decoded(field(node, "weights"), "weights", "<u2").astype(np.int64),
+            _positions(node, "together", len(points)) if "together" in node else None,
+        )
+        for node in items(record, "nodes", dict)
+    ]
+    square = positive(field(record, "square", str), "the radius's square", derived)
+    return Traces(square, points, _positions(record, "centers", sizes.centers), nodes)
+
+
+def _positions(record: Record, name: str, size: int) -> list[int]:
+    return [position(item, size, name) for item in field(record, name, list)]
+
+
 def _request(node: list[object], sizes: Sizes) -> Request | None:
     match node:
         case []:
@@ -279,12 +318,16 @@ def _mix(record: Record, anchors: int) -> Array:
     return mix
 
 
-def _doubles(text: object, name: str, size: int | None = None) -> Array:
-    """Little-endian doubles in base 64."""
+def _decoded(text: object, name: str, kind: str) -> Array:
+    """Little-endian numbers in base 64."""
     try:
-        values = np.frombuffer(base64.b64decode(typed(text, str, name), validate=True), "<f8")
+        return np.frombuffer(base64.b64decode(typed(text, str, name), validate=True), kind)
     except ValueError:
-        raise InputError(f"'{name}' is not a list of doubles in base 64") from None
+        raise InputError(f"'{name}' is not a list of numbers in base 64") from None
+
+
+def _doubles(text: object, name: str, size: int | None = None) -> Array:
+    values = _decoded(text, name, "<f8")
     if size not in (None, len(values)) or not ((values >= 0) & (values <= HUGE)).all():
         raise InputError(f"'{name}' must hold {size or 'finite'} numbers, none negative")
     return values
