@@ -79,7 +79,7 @@ def solve(
         In seconds. If it ends the search, the result still has a true lower bound.
     seed : int
     jobs : int
-        The cores to use. The result does not depend on it, unless the time limit ends the search.
+        The cores to use.
     oracle, marking
         For the method "paper", as in `run_algorithm`.
     opt : number, optional

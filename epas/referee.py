@@ -90,6 +90,9 @@ class Referee:
             cost = self.instance.cost(centers)
         return Decimal("Infinity") if cost is None else cost.norm
 
+    def squared_radius(self, centers: Centers) -> Fraction:
+        return self.instance.squared_radius(centers)
+
     def counted_points(self) -> list[bool]:
         """For each point, whether the norm depends on it at all."""
         if form := self.instance.objective.symmetric:

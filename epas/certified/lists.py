@@ -51,13 +51,6 @@ class CostLists(NamedTuple):
     def sort(self) -> None:
         _shell_sort(self.starts, self.costs, self.columns)
 
-    @classmethod
-    def of_cover(cls, covers: np.ndarray) -> "CostLists":
-        """Cost 0 where a center (row) covers a point, and 1 elsewhere."""
-        columns = np.nonzero(covers.T)[1].astype(np.uint32)
-        starts = np.append(0, np.cumsum(covers.sum(axis=0))).astype(np.uint32)
-        return cls(starts, columns, np.zeros(len(columns)), np.ones(covers.shape[1]))
-
 
 @kernel
 def _transpose(balls: Balls, names: np.ndarray, out: CostLists) -> None:

@@ -7,9 +7,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 from epas.certified import tuning
 from epas.certified.bounds.coarse import coarse_bound
-from epas.certified.bounds.cover import prove_by_covers
 from epas.certified.bounds.placements import branch_on_placements
 from epas.certified.bounds.pricing import OnPools
+from epas.certified.bounds.radii import Radii
 from epas.certified.bounds.records import Bound
 from epas.certified.bounds.relaxations import Linear, Ranked, Relaxation
 from epas.certified.bounds.requests import branch_on_requests
@@ -101,11 +101,13 @@ def _by_pools(best: Incumbent[FiniteProblem]) -> Proved:
     return proved
 
 
-def _by_covers(best: Incumbent[FiniteProblem]) -> Proved:
-    local = _polished(TableSearch(best))
-    if best.value == 0:
-        return Proved(NO_PROOF, Stop.PRECISION)
-    return Proved(*prove_by_covers(local))
+def _by_the_game(best: Incumbent[FiniteProblem]) -> Proved:
+    radii = Radii(best)
+    with best.hurried(tuning.GAME_SHARE):
+        stop = Stop.PRECISION if radii.close_in() else Stop.TIME_LIMIT
+    if radii.bound.value < tuning.WEAK_BOUND * min(best.value, best.target):
+        return Proved(_stronger(radii.bound, coarse_bound(best)).proof, stop)
+    return Proved(radii.bound.proof, stop)
 
 
 def _by_centers(best: Incumbent[FiniteProblem]) -> Proved:
@@ -180,7 +182,7 @@ def _stronger(first: Bound, second: Bound) -> Bound:
 
 FINITE: list[Method[FiniteProblem]] = [
     Method(_has_few_solutions, _by_trying_all, None),
-    Method(_is_k_center, _by_covers, Center()),
+    Method(_is_k_center, _by_the_game, Center()),
     Method(_has_no_table, _by_pools, Median()),
     Method(_is_small_and_unstructured, _by_requests, Median()),
     Method(_always, _by_centers, Median()),

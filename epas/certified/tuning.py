@@ -230,27 +230,45 @@ MOST_TILED_SPLITS = 16
 # A split is made only if the secants lose this share of the gap.
 RANK_SPLIT_SHARE = 0.15
 
-# Covers, for finite k-center.
+# The game, for finite k-center.
 
+# Pairs of a witness and a center near it that are remembered.
+WITNESS_PAIRS = 60_000_000
+# The game tends to need so many witnesses for each center. Beyond the next share of all points,
+# every point is one.
+WITNESSES_PER_CENTER = 15
+MOST_WITNESSES = 0.6
+# The radius is lowered by this share at first, and by the next in later turns. The last step is
+# the third figure, or that share of ε.
+FIRST_RADIUS_STEP = 0.16
+LATER_RADIUS_STEP = 0.01
+LAST_RADIUS_STEP = 0.002
+RADIUS_STEP_PER_EPS = 0.2
+# No part of a turn takes more than this share of the time that is left.
+TURN_SHARE = 0.4
+# The oracle chooses among no more centers than this.
+ORACLE_CENTERS = 300
+# In the first turn: the steps of a search for a cover, and the cells that a tree may pivot over.
 COVER_STEPS = 2_000
-ROUNDING_COVER_STEPS = 200
-LEAST_COVER_STEPS = 10
-COVER_WORK = 2**31
-# Ascents aim at this many uncovered points, and any bound above the next proves that one is left.
-COVER_AIM = 0.3
-COVER_GOAL = 1e-7
-# Bisection on the radius ends at this ratio.
-RADIUS_RATIO = 1.002
-# Shares of the time: for that bisection, a first try at the target, and a bound to fall back on.
-BISECTION_SHARE = 0.3
-FIRST_TRY_SHARE = 0.3
-FALLBACK_SHARE = 0.5
-# On a small table the target is usually reached sooner than a fallback would be.
-SMALL_TABLE = 10**6
-SMALL_TABLE_NODES = 20
-# The fallback's bisection, which starts at this share of the target.
-FALLBACK_ROUNDS = 8
-FALLBACK_START = 0.8
+COVER_WORK = 2 * 10**8
+EFFORT_GROWTH = 4
+# Work in one kernel call, which keeps Ctrl-C prompt, and for a node besides its pivots.
+COVER_SLICE_WORK = 2**26
+COVER_NODE_WORK = 10**6
+# A tableau may have so many cells, and from the next size on, nodes are shared among the cores.
+TABLEAU_CELLS = 3_000_000
+THREADED_CELLS = 100_000
+# From this size on the ascent is tried first, with this share of the work.
+QUICK_TABLEAU_CELLS = 500_000
+ASCENT_FIRST_SHARE = 0.5
+# It aims at this share of k, and its cell costs so many of a tableau's.
+COVER_AIM = 0.01
+ASCENT_CELL_COST = 4
+# In each turn, so many smaller radii are tried to fall back on, first this share of the target.
+FALLBACK_ROUNDS = 3
+FALLBACK_START = 0.85
+# The search leaves the checker the rest of this share of the time.
+GAME_SHARE = 0.93
 
 # Trees on requests and on placements: their most nodes, and the checker's time against ours.
 
@@ -290,7 +308,10 @@ WORST_BOXES_KEPT = 200
 
 # Coarse bounds.
 
+# They are tried where a search has proved less than this share of its target.
+WEAK_BOUND = 0.5
 COARSE_SHARE = 0.3
 # Where each point costs a run of Dijkstra's algorithm or a call of the norm, they are cut to this.
 SPREAD_CELLS = 2 * 10**7
 LARGEST_GROUP = 4_000
+FAR_APART_CELLS = 2 * 10**8

@@ -85,6 +85,16 @@ class Neighbours:
         tables = (frames.distances(space, self.frame, part, space.centers) for part in parts)
         return np.concatenate([table.argmin(axis=1) for table in tables])
 
+    def from_point(self, point: int, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """Some centers in order, with all those within the radius among them, and their distances."""
+        return self._measured_from(point, np.arange(len(self.space.centers)))
+
+    def _measured_from(self, point: int, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        space = self.space
+        return rows, frames.distances(
+            space, self.frame, [space.points[point]], space.centers[rows]
+        )[0]
+
     def amid(self, owners: np.ndarray, pulls: np.ndarray, count: int) -> np.ndarray:
         """So many centers near the weighted mean of each cluster, where there is such a thing."""
         return np.zeros(0, int)

@@ -110,6 +110,14 @@ class InCoordinates(Neighbours):
         first, second = (self._distances(column) for column in lengths.T)
         return TwoNearest(first, second, owners[:, 0])
 
+    def from_point(self, point: int, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        layout = self._layout
+        place = self._points[point]
+        length = layout.stretch * (np.ldexp(radius, self.frame.scale) + layout.slack)
+        length += 4 * ROUNDOFF * (np.abs(place).sum() + len(place) * length)
+        rows = self._all_centers.query_ball_point(place, length, layout.p, return_sorted=True)
+        return self._measured_from(point, np.array(rows, int))
+
     def amid(self, owners: np.ndarray, pulls: np.ndarray, count: int) -> np.ndarray:
         sums = [np.bincount(owners, pulls * column) for column in self._points.T]
         means = np.column_stack(sums) / np.bincount(owners, pulls)[:, None]

@@ -69,6 +69,13 @@ class InGraph(Neighbours):
     def homes(self, points: np.ndarray) -> np.ndarray:
         return self._homes[points]
 
+    def from_point(self, point: int, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        from scipy.sparse.csgraph import dijkstra
+
+        distances = dijkstra(self._graph, indices=self._points[point], limit=radius)[self._centers]
+        rows = np.flatnonzero(distances <= radius)
+        return rows, distances[rows]
+
     def within(self, reach: np.ndarray) -> Finder:
         """The search leaves a vertex only while some point's reach extends beyond it."""
         from epas.neighbours.paths import Search, fill_balls

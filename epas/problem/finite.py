@@ -50,6 +50,13 @@ class FiniteProblem(Problem):
             ceilings = np.minimum(ceilings, self.between(part, self.points).min(axis=0))
         return ceilings
 
+    def served(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's distance, and which of these centers is nearest."""
+        if len(rows) * len(self.finite) > ROWS_UP_TO:
+            return self.two_nearest(rows)[::2]
+        table = self.distances(self.centers[rows])
+        return table.min(axis=0), table.argmin(axis=0)
+
     def two_nearest(self, rows: np.ndarray) -> TwoNearest:
         first, second, owners = self.neighbours.two_nearest(rows)
         return TwoNearest(

@@ -13,7 +13,7 @@ import epas
 from epas.norms.serial import from_json
 from scatterdim.certificates.document import read_space
 from tests.epas.routes import route
-from tests.epas.truth import Truth, own_function
+from tests.epas.truth import Truth, centers_of, own_function
 
 EXPONENTS = ["1", "1", "2", "2", "3/2", "3", "100", "inf", "inf"]
 NORM_TYPES = ["lp", "lp", "lp", "ordered", "fair", "cascade", "priority", "compose", "custom"]
@@ -138,10 +138,14 @@ class Case:
     continuous: bool
     eps: Fraction
     route: str
+    fixed: list
+    outliers: int
 
     @cached_property
     def truth(self):
-        return Truth(self.instance, self.norm_record, self.k, self.continuous)
+        return Truth(
+            self.instance, self.norm_record, self.k, self.continuous, self.fixed, self.outliers
+        )
 
     @property
     def function(self):
@@ -150,11 +154,12 @@ class Case:
     def solve(self, **options):
         norm = self.function or from_json(self.norm_record)
         space = read_space(self.instance)
+        options |= {"fixed": self.fixed, "outliers": self.outliers}
         with route(self.route):
             return epas.solve(space, self.k, norm, self.eps, continuous=self.continuous, **options)
 
 
-def draw_case(rng):
+def draw_case(rng, constrained=True):
     kind = rng.choice(SPACE_TYPES)
     instance = draw_instance(rng, kind)
     points = [v for v in instance["labels"] if v in instance.get("points", instance["labels"])]
@@ -162,4 +167,10 @@ def draw_case(rng):
     eps = rng.choice(["1/20", "1/2"] if continuous else ["0", "0", "1/100", "1/2"])
     k = rng.randint(1, 2 if continuous else 3)
     way = rng.choice(["default", "table", "table", "pools", "pools"])
-    return Case(instance, draw_norm(rng, points), k, continuous, Fraction(eps), way)
+    norm, centers = draw_norm(rng, points), centers_of(instance)
+    fixed, outliers = [], 0
+    if constrained and not continuous and rng.random() < 0.25:
+        fixed = rng.sample(centers, rng.randint(1, min(k, len(centers))))
+    if constrained and not continuous and norm["type"] == "lp" and rng.random() < 0.4:
+        outliers = rng.randrange(min(3, len(points)))
+    return Case(instance, norm, k, continuous, Fraction(eps), way, fixed, outliers)

@@ -148,13 +148,22 @@ def test_a_warm_start_and_no_time(objective):
     assert scatterdim.verify(again.certificate())
 
 
-def test_k_center_keeps_a_bound_when_it_cannot_finish(monkeypatch):
-    monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 0)
-    monkeypatch.setattr(tuning, "PROOF_BYTES", -1)
+def test_a_proof_that_grows_too_large_keeps_its_bound():
     space, table = instance("points", 2)
-    result = epas.solve(space, 3, "center", 0)
+    with route("table", PROOF_BYTES=1, ROOT_STEPS=2):
+        result = epas.solve(space, 3, "top:3", 0)
     assert result.stop == "memory"
-    assert 0 < result.lower_bound <= best_cost(table, 3, norms.Center())
+    assert 0 < result.lower_bound <= best_cost(table, 3, norms.Top(3))
+
+
+@pytest.mark.parametrize("tableau", [0, 10**6])
+def test_k_center_keeps_a_bound_when_it_cannot_finish(tableau):
+    space, table = instance("points", 5, size=40)
+    with route("table", TABLEAU_CELLS=tableau, EFFORT_GROWTH=1, COVER_WORK=1_500_000):
+        result = epas.solve(space, 3, "center", 0, time_limit=0.3)
+    optimum = best_cost(table, 3, norms.Center())
+    assert_sound(result, optimum, norms.Center(), 0)
+    assert result.lower_bound > 0.7 * optimum
 
 
 @pytest.mark.parametrize("name", ["center", "priority center", "top", "priority ordered"])

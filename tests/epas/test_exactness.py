@@ -27,6 +27,8 @@ def assert_true(case, result):
     truth, certificate = case.truth, through_json(result.certificate())
     cost = truth.cost(certificate["centers"])
     assert abs(number(result.cost) - cost) <= COST_ERROR * cost
+    assert set(case.fixed) <= set(result.centers)
+    assert len(result.outliers) == case.outliers
     if result.optimal:
         assert cost <= truth.optimum * (1 + TIE)
     else:
@@ -66,9 +68,9 @@ def test_the_cost_the_bound_and_optimal_are_true(rng):
 @many_cases(60)
 @given(randoms)
 def test_algorithm_1_states_true_costs(rng):
-    case = draw_case(rng)
+    case = draw_case(rng, constrained=False)
     case.eps = Fraction(1, 2)
-    solve_and_compare(case, method="paper", restarts=2, time_limit=0.5)
+    solve_and_compare(case, method="paper", restarts=2, time_limit=0.2, certify=rng.random() < 0.5)
 
 
 @pytest.mark.parametrize("continuous", [False, True])

@@ -42,7 +42,8 @@ def other_centers(rng, certificate):
     instance = certificate["instance"]
     if not certificate["continuous"]:
         allowed = centers_of(instance)
-        certificate["centers"] = rng.sample(allowed, min(len(allowed), certificate["k"]))
+        drawn = certificate["fixed"] + rng.sample(allowed, len(allowed))
+        certificate["centers"] = list(dict.fromkeys(drawn))[: certificate["k"]]
     else:
         far = ["1e90"] * len(instance["coordinates"][0])
         certificate["centers"] = rng.choices([*instance["coordinates"], far], k=certificate["k"])
@@ -103,8 +104,9 @@ def other_numbers(rng, certificate):
     proof = certificate["proof"]
     if "anchors" in proof:
         proof["anchors"] = [rescaled(rng, anchor) for anchor in proof["anchors"]]
-    if "radius" in proof:
-        proof["radius"] = str(Fraction(proof["radius"]) * Fraction(rng.choice(FACTORS)))
+    if "square" in proof:
+        other_traces(rng, certificate)
+        return
     if "work" in proof:
         proof["work"] = rng.choice([0, 10**3, 10**5])
     for record in [proof, *proof.get("nodes", [])]:
@@ -158,6 +160,23 @@ def other_table(rng, certificate):
     certificate["proof"]["tiled"] = not certificate["proof"].get("tiled")
 
 
+def fewer_constraints(rng, certificate):
+    if certificate["fixed"] and rng.random() < 0.7:
+        certificate["fixed"].pop()
+    elif certificate["outliers"] + 1 < len(points_of(certificate)):
+        certificate["outliers"] += 1
+
+
+def other_traces(rng, certificate):
+    proof = certificate["proof"]
+    if "square" in proof:
+        proof["square"] = str(Fraction(proof["square"]) * Fraction(rng.choice(FACTORS[1:])))
+        if rng.random() < 0.5:
+            proof["centers"] = proof["centers"][1:]
+        if rng.random() < 0.3:
+            proof["points"] = rng.sample(range(len(points_of(certificate))), len(proof["points"]))
+
+
 def format_1(rng, certificate):
     certificate["version"] = 1
 
@@ -175,6 +194,8 @@ CHANGES = [
     other_tree,
     other_rule,
     other_table,
+    fewer_constraints,
+    other_traces,
     format_1,
 ]
 
@@ -223,7 +244,13 @@ def test_no_false_claim_is_accepted(rng):
     for change in rng.choices(CHANGES, k=rng.randint(0, 3)):
         change(rng, forged)
     note(forged)
-    truth = Truth(forged["instance"], forged["norm"], forged["k"], forged["continuous"])
+    fixed, outliers = (forged["fixed"], forged["outliers"]) if forged["version"] > 2 else ([], 0)
+    if not set(fixed) <= {str(center) for center in forged["centers"]}:
+        assert not accepted(forged, case.function)
+        return
+    truth = Truth(
+        forged["instance"], forged["norm"], forged["k"], forged["continuous"], fixed, outliers
+    )
     cost = truth.cost(forged["centers"])
     if cost == wide.inf:
         assert not accepted(forged, case.function)

@@ -87,6 +87,10 @@ def test_neighbours(case):
     found = np.full(table.shape, np.inf)
     found[np.repeat(np.arange(len(table)), np.diff(balls.starts)), balls.points] = balls.values
     assert np.allclose(np.minimum(found, reach), np.minimum(table, reach), rtol=1e-9, atol=0)
+    for point in range(20):
+        near, distances = neighbours.from_point(point, reach[point])
+        assert set(np.flatnonzero(table[:, point] < reach[point])) <= set(near)
+        assert np.allclose(distances, table[near, point])
     rows = np.arange(0, len(table), 7)
     first, second, owners = neighbours.two_nearest(rows)
     assert np.allclose([first, second], np.sort(table[rows], axis=0)[:2])

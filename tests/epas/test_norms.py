@@ -81,7 +81,7 @@ def test_secants_lie_below_the_ordered_norm(x, questions):
     splits = [RankSplit(rank, value, ranked[rank - 1] > value) for rank, value in questions]
     secants = Secants(f, SIZE, splits)
     assert secants.feasible
-    assert secants.constant + secants.cost(x).sum() <= f(x) + 1e-9
+    assert secants.constant + secants.curve.at(x).sum() <= f(x) + 1e-9
 
 
 @pytest.mark.parametrize(

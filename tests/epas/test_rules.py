@@ -13,7 +13,7 @@ from hypothesis import assume, given, settings
 
 import scatterdim
 from epas import norms
-from epas.certified.bounds.records import pack_floats
+from epas.certified.bounds.records import pack_floats, pack_weights
 from epas.checker.context import Context
 from epas.checker.proofs import OnRank
 from epas.checker.rounding import checking
@@ -81,7 +81,7 @@ def test_fixing_a_center_leaves_the_other_choice_behind(rng):
     assert case.bound(type="linear", anchors=anchors, nodes=nodes) <= case.optimum * ROOM
 
 
-@often
+@settings(max_examples=2 * settings().max_examples)
 @given(randoms)
 def test_ranked(rng):
     v = sorted(rng.choices(range(1, 4), k=rng.randint(1, 4)), reverse=True)
@@ -118,6 +118,36 @@ def test_cover_proves_the_optimum_and_nothing_above(rng):
     assert case.bound(type="cover", radius=str(radius), nodes=nodes) == pytest.approx(radius)
     with pytest.raises(Refuted, match="does not rule out"):
         case.bound(type="cover", radius=str(radius + Fraction(1, 10**30)), nodes=nodes)
+
+
+@often
+@given(randoms)
+def test_traces_refute_no_radius_above_the_optimum(rng):
+    case = Small(rng, lambda size: norms.Center(weights=rng.choices([1, 3], k=size)))
+    radius = Fraction(case.optimum) + rng.choice([Fraction(1, 10**30), 1])
+    covers = case.table * case.norm.scale <= case.optimum + 0.5
+
+    def tree(alive, added, depth):
+        """Each leaf gets the best of some random weights, so that many branches are truly closed."""
+        rows = np.hstack([covers, *(row[:, None] for row in added)])
+        tries = np.array([rng.choices([0, 1, 2], k=rows.shape[1]) for _ in range(12)])
+        covered = np.sort(tries @ rows[alive].T, axis=1)[:, ::-1][:, : case.k].sum(axis=1)
+        node = {"weights": pack_weights(tries[(tries.sum(axis=1) - covered).argmax()])}
+        if not depth:
+            return [node]
+        together = rng.sample(range(case.size), 2)
+        both = covers[:, together].all(axis=1)
+        children = tree(alive, [*added, both], depth - 1) + tree(alive & ~both, added, depth - 1)
+        return [node | {"together": together}, *children]
+
+    everyone = list(range(case.size))
+    centers = rng.sample(everyone, case.size - 1) if rng.random() < 0.3 else everyone
+    covers = covers[centers]
+    nodes = tree(np.ones(len(centers), bool), [], rng.randint(0, 2))
+    with pytest.raises(Refuted, match=r"does not rule out|more than each listed"):
+        case.bound(
+            type="traces", square=str(radius**2), points=everyone, centers=centers, nodes=nodes
+        )
 
 
 @often

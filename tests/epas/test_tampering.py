@@ -18,7 +18,7 @@ CASES = {
     "exhaustive": ("priority ordered", False, 2),
     "linear": ("fair", False, 2),
     "ranked": ("ordered", False, 2),
-    "cover": ("priority center", False, 2),
+    "traces": ("priority center", False, 2),
     "requests": ("cascade", False, 2),
     "placements": ("center", True, 2),
     "spatial": ("means", True, 2),
@@ -63,6 +63,7 @@ def test_claims_cannot_be_raised(certificate):
     assert rejected(certificate | {"centers": certificate["centers"][:1]})
     assert rejected(certificate | {"k": 2})
     assert rejected(certificate | {"k": 12})
+    assert rejected(certificate | {"outliers": 4})
     assert rejected(certificate | {"proof": {"type": "none"}})
     assert certificate["optimal"] or rejected(certificate | {"certified": True, "eps": "0"})
 

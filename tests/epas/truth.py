@@ -103,7 +103,8 @@ def centers_of(instance):
 
 
 class Truth:
-    def __init__(self, instance, norm, k, continuous):
+    def __init__(self, instance, norm, k, continuous, fixed=(), outliers=0):
+        self.fixed, self.outliers = list(fixed), outliers
         self.instance, self.norm, self.k, self.continuous = instance, norm, k, continuous
         self.labels = instance["labels"]
         self.points = [v for v in self.labels if v in instance.get("points", self.labels)]
@@ -133,7 +134,9 @@ class Truth:
             x = [min(euclidean(self.places[p], c) for c in places) for p in self.points]
         else:
             x = [min(self.distance[p, c] for c in centers) for p in self.points]
-        return norm_of(self.norm, x, self.points) ** power_of(self.norm)
+        left_out = itertools.combinations(range(len(x)), self.outliers)
+        vectors = ([0 if p in out else d for p, d in enumerate(x)] for out in left_out)
+        return min(norm_of(self.norm, v, self.points) for v in vectors) ** power_of(self.norm)
 
     @cached_property
     def optimum(self):
@@ -142,7 +145,8 @@ class Truth:
 
     def _solutions(self):
         if not self.continuous:
-            yield from itertools.combinations(self.centers, min(self.k, len(self.centers)))
+            every = itertools.combinations(self.centers, min(self.k, len(self.centers)))
+            yield from (centers for centers in every if set(self.fixed) <= set(centers))
             return
         places = [self.places[p] for p in self.points]
         weights = [Fraction(w) for w in self.norm.get("weights", [1] * len(places))]

@@ -12,16 +12,13 @@ from epas.problem import Problem
 from epas.referee import NO_PROOF, ProofRecord
 from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace
 
-# The first proofs are cheap, so they are tried even when time is out.
-ALWAYS_TRIED = 2
-
 
 def coarse_bound(best: Incumbent[Problem]) -> Bound:
-    proofs = [*_spectral(best.problem), *_spread(best)]
+    proofs = [] if best.problem.outliers else [*_spectral(best.problem), *_spread(best)]
     budget = best.budget.part(tuning.COARSE_SHARE)
     winner = Bound(NO_PROOF, 0.0)
-    for position, proof in enumerate(proofs):
-        if position >= ALWAYS_TRIED and budget.spent:
+    for proof in proofs:
+        if winner.value > 0 and budget.spent:
             break
         value = best.worth(proof)
         if value > winner.value:
@@ -39,10 +36,10 @@ def _spread(best: Incumbent[Problem]) -> Iterator[ProofRecord]:
     """Groups of more than k points, in each of which some two must share a center."""
     problem = best.problem
     space = problem.finite
-    k = problem.k
+    k = problem.k + len(problem.constraints.fixed)
     if not (space.is_metric or isinstance(space, RoundedSpace)):
         return
-    if k >= min(problem.size, tuning.LARGEST_GROUP):
+    if k >= min(problem.size, tuning.LARGEST_GROUP, tuning.FAR_APART_CELLS // len(space)):
         return
     yield {"type": "spread", "groups": [_far_apart(best, k + 1)]}
     order = best.random.permutation(problem.size)

@@ -32,6 +32,11 @@ def pack_floats(values: np.ndarray) -> str:
     return base64.b64encode(in_range.astype("<f8").tobytes()).decode()
 
 
+def pack_weights(weights: np.ndarray) -> str:
+    """Whole numbers below 2^16, little-endian in base 64."""
+    return base64.b64encode(weights.astype("<u2").tobytes()).decode()
+
+
 def packed(record: JsonObject) -> JsonObject:
     """With each array as text."""
     return {

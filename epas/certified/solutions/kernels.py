@@ -1,14 +1,11 @@
-"""Compiled local searches among finitely many centers."""
+"""Compiled swaps on a table of all costs."""
 
 import numpy as np
 
-from epas.certified.lists import CostLists
 from scatterdim.compiled import kernel
 
 # A smaller gain than this share is rounding.
 LEAST_GAIN = 1e-11
-# The step at which a center that never moved counts as having moved.
-LONG_AGO = -9
 
 
 @kernel
@@ -79,88 +76,3 @@ def swap_search(
         elif idle >= count:
             break
     return idle
-
-
-@kernel
-def cover_search(
-    by_point: CostLists,
-    by_center: CostLists,
-    centers: np.ndarray,
-    weights: np.ndarray,
-    dice: np.ndarray,
-) -> bool:
-    """Swap centers until every point is covered, raising the weight of points that stay uncovered.
-
-    Each step adds the best center for a random uncovered point, then drops the least useful one.
-    """
-    starts, columns, _, _ = by_point
-    center_starts, center_points, _, _ = by_center
-    size = len(weights)
-    count = len(center_starts) - 1
-    # For each point: how many centers cover it, and their sum, which names a lone one.
-    covers = np.zeros(size, np.int64)
-    owner = np.zeros(size, np.int64)
-    # For a center in use, the weight that it alone covers; for another, the weight it would add.
-    score = np.zeros(count, np.int64)
-    moved = np.full(count, LONG_AGO)
-    for center in centers:
-        for point in center_points[center_starts[center] : center_starts[center + 1]]:
-            covers[point] += 1
-            owner[point] += center
-    for point in range(size):
-        if covers[point] == 1:
-            score[owner[point]] += weights[point]
-    uncovered = np.empty(size, np.int64)
-    for step in range(len(dice)):
-        missing = 0
-        for point in range(size):
-            if covers[point] == 0:
-                uncovered[missing] = point
-                missing += 1
-                weights[point] += 1
-                for center in columns[starts[point] : starts[point + 1]]:
-                    score[center] += weights[point] if step == 0 else 1
-        if missing == 0:
-            return True
-        # Add the best center for the target that has not just moved; of equals, the longest idle.
-        target = uncovered[int(dice[step] * missing)]
-        added = np.int64(-1)
-        for entry in range(starts[target], starts[target + 1]):
-            center = np.int64(columns[entry])
-            rested = moved[center] < step - 2
-            if added < 0 or (
-                rested and (score[center], -moved[center]) > (score[added], -moved[added])
-            ):
-                added = center
-        if added < 0:
-            return False
-        for point in center_points[center_starts[added] : center_starts[added + 1]]:
-            if covers[point] == 0:
-                for center in columns[starts[point] : starts[point + 1]]:
-                    score[center] -= weights[point] * (center != added)
-            elif covers[point] == 1:
-                score[owner[point]] -= weights[point]
-            covers[point] += 1
-            owner[point] += added
-        # Drop the center that alone covers least, unless it has just come.
-        slot = -1
-        for i in range(len(centers)):
-            center = centers[i]
-            if moved[center] < step - 1 and (
-                slot < 0
-                or (score[center], moved[center]) < (score[centers[slot]], moved[centers[slot]])
-            ):
-                slot = i
-        slot = max(slot, 0)
-        dropped = centers[slot]
-        centers[slot] = added
-        moved[added] = moved[dropped] = step
-        for point in center_points[center_starts[dropped] : center_starts[dropped + 1]]:
-            covers[point] -= 1
-            owner[point] -= dropped
-            if covers[point] == 0:
-                for center in columns[starts[point] : starts[point + 1]]:
-                    score[center] += weights[point] * (center != dropped)
-            elif covers[point] == 1:
-                score[owner[point]] += weights[point]
-    return False
