@@ -27,6 +27,7 @@ TABLE_CELLS = 40_000_000
 TRACE_BITS = 2**33
 LISTED_TRACE_BITS = 2**30
 SPREAD_GROUP = 10_000
+SEMIDEFINITE_GROUP = 4_000
 # The box search: its dimension, its boxes at one time, and its terms in all.
 BOX_DIMENSION = 6
 BOXES = 2**21

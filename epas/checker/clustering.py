@@ -17,6 +17,7 @@ from epas.checker import (
     proofs,
     requests,
     secants,
+    semidefinite,
     spatial,
     traces,
 )
@@ -84,6 +85,8 @@ def norm_bound(context: Context, rule: proofs.Rule) -> float:
             return placements.check_placements(context, rule)
         case proofs.Spatial():
             return spatial.check_spatial(context, rule)
+        case proofs.Semidefinite():
+            return semidefinite.check_semidefinite(context, rule)
         case proofs.Spectral():
             return coarse.check_spectral(context)
         case proofs.Spread():

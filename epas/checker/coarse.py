@@ -7,7 +7,7 @@ import numpy as np
 
 from epas.checker.context import Context
 from epas.checker.proofs import Spread
-from epas.checker.rounding import DOWN, STEP, UP, Array
+from epas.checker.rounding import DOWN, STEP, UP, Array, Operand
 from scatterdim import limits
 from scatterdim.errors import require
 from scatterdim.spaces import RoundedSpace
@@ -17,24 +17,29 @@ ROUNDING_DEFECT = 3
 
 
 def check_spectral(context: Context) -> float:
+    form = context.lp(2, "k-means")
+    points, displacements = context.instance.euclidean.coordinates(context.scale, context.cap)
+    roots = form.scaled(np.ones(len(points)), DOWN)
+    return spectral_bound(points, roots, context.instance.k, form.value(displacements, UP))
+
+
+def spectral_bound(points: Array, roots: Array, k: int, moved: Operand = 0.0) -> float:
     """k-means costs at least the scatter matrix's trace, less its k − 1 largest eigenvalues.
 
     With r the roots of the weights and A the rows r_p·(p − m), a clustering costs |A|² − |ΠA|², for
     a projection Π of rank k that keeps r. If m is not quite the mean, r's direction is paid for too.
+    The result is the root of that cost, less what the points have `moved`.
     """
-    form = context.lp(2, "k-means")
-    points, displacements = context.instance.euclidean.coordinates(context.scale, context.cap)
-    roots = form.scaled(np.ones(len(points)), DOWN)
     shares = (roots / roots.max()) ** 2
     rows = (points - shares @ points / shares.sum()) * roots[:, None]
-    trace = DOWN.dot(rows.ravel(), rows.ravel())
+    trace = DOWN.square(rows)
     if not UP.length(rows) < math.inf:
         return 0.0
     along_roots = UP.product_length(roots[None], rows)
     drift = UP.div(UP.mul(along_roots, along_roots), DOWN.dot(roots, roots))
-    level = DOWN.excess(trace, UP.add(drift, _top_eigenvalues(rows, context.instance.k - 1)))
+    level = DOWN.excess(trace, UP.add(drift, _top_eigenvalues(rows, k - 1)))
     # The rows carry two roundings, which count as a further displacement of the points.
-    moved = UP.add(form.value(displacements, UP), UP.mul(2 * STEP, UP.length(rows)))
+    moved = UP.add(moved, UP.mul(2 * STEP, UP.length(rows)))
     return float(DOWN.excess(DOWN.power(level, Fraction(1, 2)), moved))
 
 
@@ -52,7 +57,7 @@ def _top_eigenvalues(rows: Array, count: int) -> Array:
     added = np.vstack([a, c])
     taken = np.vstack([b, s * np.eye(len(values))])
     residual = UP.product_length(np.vstack([added, -taken]).T, np.vstack([added, taken]))
-    return UP.add(UP.mul(count, UP.add(UP.mul(s, s), residual)), UP.dot(b.ravel(), b.ravel()))
+    return UP.add(UP.mul(count, UP.add(UP.mul(s, s), residual)), UP.square(b))
 
 
 def check_spread(context: Context, proof: Spread) -> float:

@@ -43,11 +43,13 @@ def adapted(proof: Proof, instance: Instance, stated_bound: Decimal) -> Proof:
     objective = instance.objective
     if isinstance(rule, Spread):
         return replace(proof, cap=SPREAD_CAP)
-    if not isinstance(rule, Spatial):
+    if not (isinstance(rule, Spatial) and len(rule.nodes) == 1 and (bid := rule.nodes[0].bid)):
         return proof
     level = float(PRECISE.power(np.asarray(stated_bound), objective.z / objective.power))
-    allowed = (float(rule.multipliers.sum()) * (1 - GAIN_MARGIN) - level) / instance.k
-    return replace(proof, rule=replace(rule, gain=min(rule.gain, max(allowed, 0))), cap=math.inf)
+    allowed = (float(bid.multipliers.sum()) * (1 - GAIN_MARGIN) - level) / instance.k
+    gains = [min(gain, max(allowed, 0)) for gain in bid.gains]
+    leaf = rule.nodes[0]._replace(bid=bid._replace(gains=gains))
+    return replace(proof, rule=replace(rule, nodes=[leaf]), cap=math.inf)
 
 
 def cost_error(instance: Instance, cost: Cost) -> Fraction:

@@ -1,6 +1,7 @@
 """The proofs of a lower bound, as typed objects, and reading them from untrusted JSON.
 
-Once read, every position is in range and every number is finite and not negative.
+Once read, every position is in range and every number but those of axes and cuts is finite and
+not negative.
 """
 
 import base64
@@ -87,6 +88,42 @@ class Weighing(NamedTuple):
     together: list[int] | None
 
 
+class Bid(NamedTuple):
+    """Multipliers in ℝ^d. For each region, boxes are halved down to its gain, while the work lasts."""
+
+    mix: Array | None
+    multipliers: Array
+    gains: list[float]
+    work: int
+
+
+class Cut(NamedTuple):
+    region: int
+    axis: int
+    at: float
+
+
+class Threshold(NamedTuple):
+    value: float
+
+
+class Placing(NamedTuple):
+    """A node of a tree on regions. A leaf has no `branch`."""
+
+    bid: Bid | None
+    branch: Cut | Threshold | None
+
+
+class Group(NamedTuple):
+    """Multipliers for some points: one for each pair, or else `prices`, and an amount of each cut."""
+
+    points: list[int]
+    prices: Array | None
+    pairs: Array | None
+    cuts: Array
+    amounts: Array
+
+
 @dataclass(frozen=True)
 class NoBound:
     pass
@@ -142,11 +179,16 @@ class Placements:
 
 @dataclass(frozen=True)
 class Spatial:
+    """`axes`, one after the other, are those on which the points are projected first."""
+
     anchors: list[Array]
-    mix: Array
-    multipliers: Array
-    gain: float
-    work: int
+    nodes: list[Placing]
+    axes: Array | None = None
+
+
+@dataclass(frozen=True)
+class Semidefinite:
+    groups: list[Group]
 
 
 @dataclass(frozen=True)
@@ -169,6 +211,7 @@ Rule: TypeAlias = (
     | Requests
     | Placements
     | Spatial
+    | Semidefinite
     | Spectral
     | Spread
 )
@@ -213,14 +256,9 @@ def _read_rule(record: Record, sizes: Sizes) -> Rule:
         case "placements":
             return Placements([_placement(node, sizes) for node in items(record, "nodes", dict)])
         case "spatial":
-            anchors = _anchors(record, sizes)
-            return Spatial(
-                anchors,
-                mix=_mix(record, len(anchors)),
-                multipliers=_doubles(field(record, "multipliers"), "multipliers", sizes.points),
-                gain=_real(field(record, "gain"), "gain"),
-                work=field(record, "work", int),
-            )
+            return _spatial(record, sizes)
+        case "semidefinite":
+            return Semidefinite([_group(group, sizes) for group in items(record, "groups", dict)])
         case "spectral":
             return Spectral()
         case "spread":
@@ -307,6 +345,58 @@ def _placement(node: Record, sizes: Sizes) -> Placement:
     return Placement(ball, point)
 
 
+def _spatial(record: Record, sizes: Sizes) -> Spatial:
+    """Without `tree`, the record itself is the one node."""
+    anchors = _anchors(record, sizes)
+    if "tree" not in record:
+        leaf = record | {"mix": field(record, "mix"), "gains": [field(record, "gain")]}
+        return Spatial(anchors, [Placing(_bid(leaf, sizes, len(anchors)), None)])
+    nodes = [
+        Placing(
+            _bid(node, sizes, len(anchors)) if "multipliers" in node else None,
+            _division(node, sizes),
+        )
+        for node in items(record, "tree", dict)
+    ]
+    return Spatial(
+        anchors, nodes, _decoded(record["axes"], "axes", "<f8") if "axes" in record else None
+    )
+
+
+def _bid(node: Record, sizes: Sizes, anchors: int) -> Bid:
+    return Bid(
+        mix=_mix(node, anchors) if "mix" in node else None,
+        multipliers=_doubles(field(node, "multipliers"), "multipliers", sizes.points),
+        gains=[_real(gain, "gain") for gain in field(node, "gains", list)],
+        work=field(node, "work", int),
+    )
+
+
+def _division(node: Record, sizes: Sizes) -> Cut | Threshold | None:
+    if "region" in node:
+        region = position(node["region"], sizes.k, "region")
+        axis = position(field(node, "axis"), limits.BOX_DIMENSION, "axis")
+        return Cut(region, axis, 2 * _real(field(node, "at"), "at") - 1)
+    return Threshold(_real(node["value"], "value")) if "value" in node else None
+
+
+def _group(record: Record, sizes: Sizes) -> Group:
+    points = _positions(record, "points", sizes.points)
+    size = len(points)
+    if not 0 < size <= limits.SEMIDEFINITE_GROUP:
+        raise InputError(f"a group must have from 1 to {limits.SEMIDEFINITE_GROUP} points")
+    amounts = _doubles(field(record, "amounts"), "amounts")
+    cuts = _decoded(field(record, "cuts"), "cuts", "<u2").astype(np.int64)
+    if len(cuts) != 3 * len(amounts) or (cuts >= size).any():
+        raise InputError("'cuts' must hold three positions in the group for each amount")
+    if "prices" in record:
+        return Group(
+            points, _doubles(record["prices"], "prices", size), None, cuts.reshape(-1, 3), amounts
+        )
+    pairs = _doubles(field(record, "pairs"), "pairs", size * (size - 1) // 2, "<f4")
+    return Group(points, None, pairs, cuts.reshape(-1, 3), amounts)
+
+
 def _anchors(record: Record, sizes: Sizes) -> list[Array]:
     return [_doubles(text, "anchors", sizes.points) for text in field(record, "anchors", list)]
 
@@ -326,8 +416,8 @@ def _decoded(text: object, name: str, kind: str) -> Array:
         raise InputError(f"'{name}' is not a list of numbers in base 64") from None
 
 
-def _doubles(text: object, name: str, size: int | None = None) -> Array:
-    values = _decoded(text, name, "<f8")
+def _doubles(text: object, name: str, size: int | None = None, kind: str = "<f8") -> Array:
+    values = _decoded(text, name, kind).astype(float)
     if size not in (None, len(values)) or not ((values >= 0) & (values <= HUGE)).all():
         raise InputError(f"'{name}' must hold {size or 'finite'} numbers, none negative")
     return values

@@ -96,6 +96,10 @@ class Arithmetic:
         result = np.asarray(x) ** float(exponent)
         return self.settle(result, POW_ROUNDINGS + EXPONENT_ROUNDINGS * rounded)
 
+    def square(self, x: Array) -> Array:
+        """The sum of the squares of all entries, which may be negative."""
+        return self.dot(x.ravel(), x.ravel())
+
     def lengths(self, rows: Array) -> Array:
         """The Euclidean length of each row. Entries may be negative, and carry one rounding."""
         squares = self.settle(np.einsum("ij,ij->i", rows, rows), rows.shape[1] + 2)
@@ -147,12 +151,31 @@ class _Up(Arithmetic):
 
     def length(self, x: Array) -> Array:
         """The Euclidean length of a vector, or of a matrix taken as one. Entries may be negative."""
-        return self.power(self.dot(x.ravel(), x.ravel()), Fraction(1, 2))
+        return self.power(self.square(x), Fraction(1, 2))
 
     def product_length(self, a: Array, b: Array) -> Array:
         """The length of the matrix a·b, whose terms may cancel."""
         error = self.mul((len(b) + 1) * STEP, self.mul(self.length(a), self.length(b)))
         return self.add(self.length(a @ b), error)
+
+    def top_eigenvalues(self, matrix: Array, count: int) -> Array:
+        """At least ⟨matrix, Z⟩, for each projection Z of at most this rank. Entries may be negative.
+
+        If the matrix is sI + BBᵀ − CCᵀ + R, that is count·(s + |R|) + |B|². The eigensolver only
+        suggests s, B and C; the residual R is measured.
+        """
+        size = len(matrix)
+        if not self.length(matrix) < math.inf:
+            return np.asarray(math.inf)
+        values, vectors = np.linalg.eigh(matrix)
+        s = max(values[max(size - count, 0)], 0)
+        scaled = vectors * np.sqrt(np.abs(values - s))
+        residual = self.length(
+            matrix - s * np.eye(size) - (scaled * np.sign(values - s)) @ scaled.T
+        )
+        terms = self.add(self.length(matrix), self.add(self.mul(size, s), self.square(scaled)))
+        slack = self.add(residual, self.mul((size + 3) * STEP, terms))
+        return self.add(self.mul(count, self.add(s, slack)), self.square(scaled[:, values > s]))
 
     def hinges(self, bases: Array, slopes: Array, corners: Array) -> Array:
         """The largest Σ_p max(base_p + slope_p·corner, 0) over the corners, for each row of bases.

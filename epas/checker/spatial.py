@@ -1,108 +1,143 @@
-"""The rule `spatial`: the Lagrangian bound in ℝ^d.
+"""The rule `spatial`: the Lagrangian bound in ℝ^d, with a tree on where the centers lie.
 
-Every solution costs at least Σλ − k·max over x of gain(x) = Σ_p max(λ_p − w_p|p − x|^z, 0). The
-checker bounds that maximum itself, by halving boxes.
+Every solution costs at least Σλ, less what its centers gain. The checker bounds the largest gain
+in each region itself, by halving boxes.
 """
 
-import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
 from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from epas.checker.context import Context, mixed, slopes_at
-from epas.checker.proofs import Spatial
+from epas.checker.boxes import Gain, Region
+from epas.checker.coarse import spectral_bound
+from epas.checker.context import Context, in_preorder, mixed, slopes_at
+from epas.checker.forms import Power, Ranked, Weighted
+from epas.checker.instance import Instance
+from epas.checker.projection import project
+from epas.checker.proofs import Bid, Cut, Placing, Spatial, Threshold
 from epas.checker.rounding import DOWN, HUGE, UP, Array
 from scatterdim import limits
-from scatterdim.errors import require
-
-# With fewer halvings than a double has bits, every box's middle is exact.
-MOST_HALVINGS = 44
-# The first box is a power of two wide, at least this, and a little wider than it must be.
-LEAST_WIDTH = 1e-100
-WIDTH_MARGIN = 1 + 7e-10
-PIECE_CELLS = 2**17
+from scatterdim.errors import Refuted, require
 
 
 def check_spatial(context: Context, proof: Spatial) -> float:
     """The bound is proved for rounded points, and then lowered by the norm of their displacements."""
     instance = context.instance
-    objective = context.instance.objective
+    objective = instance.objective
     points, displacements = instance.euclidean.coordinates(context.scale, context.cap)
-    within_limits = points.shape[1] <= limits.BOX_DIMENSION and proof.work <= limits.BOX_WORK
-    require(within_limits, "the box search is beyond its limits")
+    stretch = 1.0
+    rest = 0.0
+    if proof.axes is not None:
+        image = project(points, proof.axes)
+        points = image.along
+        stretch = image.stretch
+        displacements = UP.add(displacements, image.displacements)
+        if (form := objective.symmetric) and isinstance(form.inner, Power) and form.inner.q == 2:
+            rest = spectral_bound(image.across, form.scaled(np.ones(len(points)), DOWN), instance.k)
+    within_limits = all(
+        node.bid is None or node.bid.work <= limits.BOX_WORK for node in proof.nodes
+    )
+    require(
+        points.shape[1] <= limits.BOX_DIMENSION and within_limits,
+        "the box search is beyond its limits",
+    )
     if not np.abs(points).max() <= HUGE:
         return 0.0
-    weights = mixed(slopes_at(objective.outer, proof.anchors), proof.mix)
-    gain = _Gain(points, weights, objective.z, proof.multipliers).largest(proof.gain, proof.work)
-    level = DOWN.excess(DOWN.sum(proof.multipliers), UP.mul(instance.k, gain))
-    return float(
-        DOWN.excess(DOWN.power(level, 1 / objective.z), objective.form.value(displacements, UP))
+    level = _Tree(instance, points, slopes_at(objective.outer, proof.anchors)).least_level(
+        proof.nodes
     )
+    if rest:
+        level = float(DOWN.add(level, DOWN.mul(rest, rest)))
+    norm = DOWN.power(level, 1 / objective.z)
+    if stretch > 1:
+        norm = DOWN.div(norm, stretch)
+    return float(DOWN.excess(norm, objective.form.value(displacements, UP)))
 
 
-@dataclass(frozen=True)
-class _Gain:
-    points: Array
-    weights: Array
-    z: Fraction
-    multipliers: Array
+class _State(NamedTuple):
+    """So many centers lie in each region. The ℓ-th largest weighted distance is from `low` to `high`.
 
-    def largest(self, enough: float, work: int) -> float:
-        """Halve each box whose bound exceeds `enough`, for as long as the work lasts.
+    `level` bounds the norm to the power z, and `excess` the sum of all that passes `high`.
+    """
 
-        A best place lies in the points' bounding box, and so in the first box.
-        """
-        size, dimension = self.points.shape
-        reach = np.maximum(np.abs(self.points).max(axis=0), LEAST_WIDTH) * WIDTH_MARGIN
-        half = np.ldexp(1.0, np.frexp(reach)[1])
-        signs = np.array(list(itertools.product((-1.0, 1.0), repeat=dimension)))
-        work_per_box = size * len(signs)
-        middles = np.zeros((1, dimension))
-        settled = 0.0
-        best = math.inf
-        for _ in range(MOST_HALVINGS + 1):
-            pieces = np.array_split(
-                middles, min(len(middles), len(middles) * work_per_box // PIECE_CELLS + 1)
+    regions: tuple[tuple[Region, int], ...]
+    low: float = 0.0
+    high: float = math.inf
+    level: float = 0.0
+    excess: float = 0.0
+
+
+class _Tree:
+    def __init__(self, instance: Instance, points: Array, slopes: Array) -> None:
+        self.instance = instance
+        self.points = points
+        self.slopes = slopes
+
+    def least_level(self, nodes: list[Placing]) -> float:
+        lowest = math.inf
+        stack = [_State(((Region.whole(self.points.shape[1]), self.instance.k),))]
+        for (bid, branch), state in in_preorder(nodes, stack):
+            state = self._priced(state, bid) if bid else state
+            match branch:
+                case Cut():
+                    stack += reversed(list(self._divided(state, branch)))
+                case Threshold(value):
+                    require(state.low <= value <= state.high, "a threshold is outside its range")
+                    stack += [state._replace(low=value), state._replace(high=value)]
+                case None:
+                    lowest = min(lowest, max(state.level, self._by_threshold(state)))
+        return lowest
+
+    def _priced(self, state: _State, bid: Bid) -> _State:
+        """With a mix, the costs are those of a slope. Without, they are what passes `high`."""
+        require(len(bid.gains) == len(state.regions), "a node needs a gain for each region")
+        if bid.mix is None:
+            weights = self._ranked[0].scaled(np.ones(len(self.points)), DOWN)
+            require(state.high <= HUGE, "a node needs a mix or a threshold")
+            gain = Gain(self.points, weights, Fraction(1), bid.multipliers, state.high)
+        else:
+            gain = Gain(
+                self.points, mixed(self.slopes, bid.mix), self.instance.objective.z, bid.multipliers
             )
-            bounds = np.concatenate([self._in_boxes(piece, half, signs) for piece in pieces])
-            best = min(best, max(settled, bounds.max()))
-            settled = max(settled, bounds[bounds <= enough].max(initial=0))
-            work -= len(middles) * work_per_box
-            middles = middles[bounds > enough]
-            if not 0 < 2 * len(middles) <= min(limits.BOXES, work // work_per_box):
-                break
-            axis = half.argmax()
-            half[axis] /= 2
-            step = np.where(np.arange(dimension) == axis, half, 0)
-            middles = np.concatenate([middles - step, middles + step])
-        return float(best)
+        gains = [
+            UP.mul(count, gain.largest(enough, bid.work, region))
+            for (region, count), enough in zip(state.regions, bid.gains, strict=True)
+        ]
+        value = float(DOWN.excess(DOWN.sum(bid.multipliers), reduce(UP.add, gains)))
+        if bid.mix is None:
+            return state._replace(excess=max(state.excess, value))
+        return state._replace(level=max(state.level, value))
 
-    def _in_boxes(self, middles: Array, half: Array, signs: Array) -> Array:
-        """The lower of two bounds on the gain in each box."""
-        # Axes: box, coordinate, point. Each offset carries one rounding.
-        offsets = middles[:, :, None] - self.points.T
+    @property
+    def _ranked(self) -> tuple[Weighted, Ranked]:
+        form = self.instance.objective.symmetric
+        if form is None or not isinstance(form.inner, Ranked):
+            raise Refuted("a threshold is for ordered norms")
+        return form, form.inner
 
-        # 1. Each point is served from the nearest place in the box.
-        gaps = DOWN.excess(DOWN.settle(np.abs(offsets), 1), half[:, None])
-        cheapest = self._costs(DOWN.settle((gaps * gaps).sum(axis=1), len(half)))
-        active = self.multipliers > cheapest
-        separately = UP.sum(UP.excess(self.multipliers, cheapest))
+    def _by_threshold(self, state: _State) -> float:
+        """With t the ℓ-th largest, the top ℓ add up to ℓt + Σ max(x − t, 0). v ends at rank ℓ."""
+        if not (state.low or state.excess):
+            return 0.0
+        v = self._ranked[1].weights(DOWN)
+        return float(DOWN.add(DOWN.mul(DOWN.sum(v), state.low), DOWN.mul(v[-1], state.excess)))
 
-        # 2. Each cost is replaced by a plane below it, so the gain is convex and peaks at a corner.
-        # For any o and 0 ≤ pull ≤ z·w|o|^(z−2): w|y|^z ≥ pull·(o·y − |o|²(z−1)/z). With y = o + t,
-        # that is pull·|o|²/z + pull·o·t, less z roundings since o is not the exact offset.
-        squares = (offsets * offsets).sum(axis=1)
-        low = DOWN.settle(squares, len(half))
-        high = UP.settle(squares, len(half))
-        means = DOWN.div(self._costs(low) * active, high)
-        pulls = DOWN.mul(means, DOWN.number(self.z))
-        heights = DOWN.settle(DOWN.div(DOWN.mul(pulls, low), UP.number(self.z)), math.ceil(self.z))
-        planes = UP.hinges(
-            self.multipliers * active - heights, -pulls[:, None] * offsets, signs * half
+    def _divided(self, state: _State, cut: Cut) -> Iterator[_State]:
+        """Of the region's centers, 0, 1, … or all lie below the cut."""
+        require(
+            cut.region < len(state.regions) and cut.axis < self.points.shape[1],
+            "there is no such cut",
         )
-        return np.minimum(separately, planes)
-
-    def _costs(self, squares: Array) -> Array:
-        return DOWN.mul(self.weights, DOWN.power(squares, self.z / 2))
+        (low, high), count = state.regions[cut.region]
+        require(low[cut.axis] < cut.at < high[cut.axis], "a cut is outside its region")
+        on_axis = np.arange(len(low)) == cut.axis
+        below = Region(low, np.where(on_axis, cut.at, high))
+        above = Region(np.where(on_axis, cut.at, low), high)
+        others = state.regions[: cut.region] + state.regions[cut.region + 1 :]
+        for taken in range(count + 1):
+            parts = ((below, taken), (above, count - taken))
+            yield state._replace(regions=others + tuple(part for part in parts if part[1]))
