@@ -7,6 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from epas.certified import tuning
 from epas.certified.bounds.coarse import coarse_bound
+from epas.certified.bounds.means.groups import GroupSums
 from epas.certified.bounds.placements import branch_on_placements
 from epas.certified.bounds.pricing import OnPools
 from epas.certified.bounds.radii import Radii
@@ -14,17 +15,18 @@ from epas.certified.bounds.records import Bound
 from epas.certified.bounds.relaxations import Linear, Ranked, Relaxation
 from epas.certified.bounds.requests import branch_on_requests
 from epas.certified.bounds.rounds import OnTable
-from epas.certified.bounds.spatial import Spatial
+from epas.certified.bounds.spatial.projection import Projection
+from epas.certified.bounds.spatial.tree import SpatialTree
 from epas.certified.bounds.tree import Tree
 from epas.certified.incumbent import Incumbent
 from epas.certified.lists import CostLists
-from epas.certified.minorants import is_maximum, is_ordered, is_sum
+from epas.certified.minorants import is_maximum, is_means, is_ordered, is_sum
 from epas.certified.solutions.balls import BallSearch
+from epas.certified.solutions.images import explore_on_samples
 from epas.certified.solutions.local import LocalSearch
 from epas.certified.solutions.pools import PoolSearch
-from epas.certified.solutions.reweight import explore
 from epas.certified.solutions.swaps import TableSearch, power_table
-from epas.norms import Center, Median, Norm
+from epas.norms import Center, Means, Median, Norm
 from epas.norms.serial import CUSTOM, to_json
 from epas.problem import ContinuousProblem, FiniteProblem, Problem
 from epas.referee import NO_PROOF, ProofRecord
@@ -64,14 +66,14 @@ def _is_k_center(problem: Problem) -> bool:
     return is_maximum(problem.norm)
 
 
+def _is_k_means(problem: Problem) -> bool:
+    return is_means(problem.norm)
+
+
 def _is_small_and_unstructured(problem: FiniteProblem) -> bool:
     if is_sum(problem.norm) or is_ordered(problem.norm):
         return False
     return math.comb(len(problem.centers), problem.k) <= tuning.ENUMERABLE
-
-
-def _has_low_dimension(problem: ContinuousProblem) -> bool:
-    return problem.dimension <= limits.BOX_DIMENSION and problem.size <= tuning.SPATIAL_POINTS
 
 
 def _always(problem: Problem) -> bool:
@@ -154,18 +156,64 @@ def _by_placements(best: Incumbent[ContinuousProblem]) -> Proved:
     return Proved(_stronger(coarse, bound).proof, stop)
 
 
-def _by_boxes(best: Incumbent[ContinuousProblem]) -> Proved:
+def _in_turn(best: Incumbent[ContinuousProblem]) -> Proved:
+    """A short search for centers, each bound that applies, and last a longer search if there is a gap."""
     bound = _begin_in_continuous_space(best)
-    explore(best, best.budget.part(tuning.MOVING_SHARE_BEFORE_BOXES))
-    if bound.value < best.target:
-        bound = _stronger(bound, Spatial(best).run())
-    return Proved(bound.proof, Stop.NO_STRONGER_BOUND)
+    first = best.budget.part(tuning.FIRST_MOVING_SHARE)
+    explore_on_samples(best, first, samples=1, patience=tuning.FIRST_PATIENCE)
+    is_late = False
+    for attempt in (_by_a_root, _by_longer_search, _by_groups, _by_regions):
+        if bound.value >= best.target or best.value == 0:
+            break
+        found, was_late = attempt(best)
+        bound = _stronger(bound, found)
+        is_late |= was_late
+    return Proved(bound.proof, Stop.TIME_LIMIT if is_late else Stop.NO_STRONGER_BOUND)
 
 
-def _by_coarse_bounds(best: Incumbent[ContinuousProblem]) -> Proved:
-    bound = _begin_in_continuous_space(best)
-    explore(best, best.budget.part(tuning.MOVING_SHARE))
-    return Proved(bound.proof, Stop.NO_STRONGER_BOUND)
+class _Attempt(NamedTuple):
+    bound: Bound = Bound(NO_PROOF, 0.0)
+    was_late: bool = False
+
+
+def _by_a_root(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    """For k-means: boxes without branching, where they can be enough."""
+    problem = best.problem
+    if not is_means(problem.norm) or problem.size > tuning.SPATIAL_POINTS:
+        return _Attempt()
+    with best.hurried(tuning.ROOT_SHARE):
+        if problem.dimension <= tuning.PROJECTED_AXES:
+            return _Attempt(SpatialTree(best).grow(1))
+        projection = Projection(best)
+        if projection.hope < best.target**2 + tuning.PROJECTED_SLACK * (
+            best.value**2 - best.target**2
+        ):
+            return _Attempt()
+        return _Attempt(projection.bound(1))
+
+
+def _by_longer_search(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    explore_on_samples(
+        best, best.budget.part(tuning.MOVING_SHARE), samples=tuning.SAMPLES, patience=1
+    )
+    return _Attempt()
+
+
+def _by_groups(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    if not is_means(best.problem.norm):
+        return _Attempt()
+    sums = GroupSums(best)
+    return _Attempt(sums.run(), not sums.is_stalled)
+
+
+def _by_regions(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    problem = best.problem
+    if is_means(problem.norm) or problem.size > tuning.SPATIAL_POINTS:
+        return _Attempt()
+    if problem.dimension > limits.BOX_DIMENSION:
+        return _Attempt(Projection(best).bound(tuning.PROJECTED_NODES))
+    tree = SpatialTree(best)
+    return _Attempt(tree.grow(), not tree.is_stalled)
 
 
 def _begin_in_continuous_space(best: Incumbent[ContinuousProblem]) -> Bound:
@@ -189,8 +237,8 @@ FINITE: list[Method[FiniteProblem]] = [
 ]
 CONTINUOUS: list[Method[ContinuousProblem]] = [
     Method(_is_k_center, _by_placements, Center()),
-    Method(_has_low_dimension, _by_boxes, Median()),
-    Method(_always, _by_coarse_bounds, Median()),
+    Method(_is_k_means, _in_turn, Means()),
+    Method(_always, _in_turn, Median()),
 ]
 _TABLES: dict[type[Problem], Sequence[Method]] = {
     FiniteProblem: FINITE,

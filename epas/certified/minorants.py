@@ -18,6 +18,10 @@ def is_sum(norm: Norm) -> bool:
     return type(norm) is Lp and norm.z is not None
 
 
+def is_means(norm: Norm) -> bool:
+    return type(norm) is Lp and norm.z == 2
+
+
 def is_ordered(norm: Norm) -> TypeGuard[Ordered]:
     return type(norm) is Ordered
 

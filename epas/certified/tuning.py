@@ -94,9 +94,16 @@ RESTART_EVERY = 50
 # A tremor hands over the border points that Lloyd's step keeps. Its size is in mean distances.
 TREMOR_SHARE = 0.3
 TREMOR_SIZES = (0.05, 0.4)
-# The share of the time for moving centers, where a box search follows and where none does.
-MOVING_SHARE_BEFORE_BOXES = 0.4
-MOVING_SHARE = 0.8
+# Shares of the time for moving centers: at first, with this share of the patience, and later.
+FIRST_MOVING_SHARE = 0.2
+FIRST_PATIENCE = 0.2
+MOVING_SHARE = 0.2
+# A sample has so many points and more for each center, and is drawn from this many times as many.
+SAMPLE = 1000
+SAMPLE_PER_CENTER = 100
+SAMPLED_FROM = 3
+SAMPLES = 2
+LIGHTEST_SAMPLED = 1e-30
 
 # Smallest balls, for continuous k-center.
 
@@ -281,15 +288,17 @@ PLACEMENT_CHECK_SHARE = 1 / 3
 
 # The pool of candidate centers.
 SPATIAL_POOL = 2500
+NODE_SPATIAL_POOL = 300
 SPATIAL_POOL_CELLS = 3_000_000
 # A place joins the pool if it gains this share of what the best in the pool does.
 JOINING_GAIN = 0.97
 SPATIAL_STEPS = 600
 SPATIAL_FIRST_STEP = 0.1
 SPATIAL_LEAST_STEP = 0.01
-SPATIAL_AIM = 1.01
+SPATIAL_AIM = 0.01
 # It ends after this many rounds in a row that close less than this share of the gap.
 SPATIAL_PATIENCE = 8
+NODE_SPATIAL_PATIENCE = 2
 SPATIAL_GAIN = 0.02
 # Short of the goal, a bound is confirmed every so many rounds, and when this share of time is left.
 # It then gives up the last share of the gap, so that the boxes stay few.
@@ -305,6 +314,66 @@ BOX_SHARE = 1 / 3
 BOX_SECONDS = 15
 BOX_SLICE_CELLS = 2**22
 WORST_BOXES_KEPT = 200
+
+# Below the root, the mix shifts as if so many rounds had passed.
+NODE_MIX_DELAY = 8
+# A threshold is split if its range loses this share of the gap, or the next where no cut is found.
+THRESHOLD_SHARE = 0.6
+LEAST_THRESHOLD_SHARE = 0.1
+# The share of the fractional solution that a round leaves as it was.
+USAGE_MEMORY = 0.7
+# Cuts lie on a grid this fine.
+CUT_GRID = 256
+# After so many nodes, the tree ends once its later half has closed less than this share of the gap.
+SPATIAL_NODES = 100
+SPATIAL_TREE_GAIN = 0.05
+# Boxes cannot close a smaller gap than this.
+FINEST_SPATIAL_GAP = 1e-4
+# For k-means, the root gets this share of the time before the semidefinite bound.
+ROOT_SHARE = 0.4
+# A projection keeps so many axes. It is tried for k-means if it leaves this share of the slack.
+PROJECTED_AXES = 4
+PROJECTED_SLACK = 0.4
+PROJECTED_MOVING_SHARE = 0.1
+PROJECTED_PATIENCE = 0.1
+PROJECTED_NODES = 100
+
+# The semidefinite bound.
+
+# Up to so many points are one group from the start. Otherwise groups begin at the next size.
+ONE_GROUP = 1000
+FIRST_GROUP = 100
+FIRST_GROUP_PER_CENTER = 10
+LARGEST_SEMIDEFINITE = 2000
+# The cells of all groups' matrices, and the share of the time limit that checking them may take.
+GROUP_CELLS = 30_000_000
+GROUP_SHARE = 0.25
+CHECK_SECONDS_PER_GROUP_CELL = 4e-7
+# Groups are doubled untried while their own optima lose more than this share of the slack.
+GROUP_LOSS = 0.5
+GROUP_LLOYD_STEPS = 4
+BALANCING_ROUNDS = 5
+BALANCING_TRIES = 10
+# Groups of about this many cells are advanced between two looks at the total.
+BATCH_CELLS = 200_000
+# A first price is a point's cost and so many mean costs: the best of these, or the next for ADMM.
+ROOMS = (0.25, 0.5, 1.0, 2.0, 4.0)
+FIRST_ROOM = 0.7
+PENALTY = 0.5
+OVERRELAXATION = 1.6
+# Steps in a round. So many rounds in a row that close less than this share of the gap end a group.
+ADMM_STEPS = 10
+ADMM_PATIENCE = 6
+ADMM_GAIN = 0.02
+# Above this size only the eigenvalues that counted last time are computed, and a few more.
+WHOLE_SPECTRUM = 300
+SPARE_EIGENVALUES = 8
+# In a round, so many cuts join for each point, each violated by this share of its diagonal entry.
+CUTS_PER_POINT = 20
+LEAST_VIOLATION = 0.02
+CUT_PASSES = 2
+# The share of the bound that is left for the checker's rounding, and that of single precision.
+SEMIDEFINITE_MARGIN = 2e-5
 
 # Coarse bounds.
 

@@ -35,6 +35,10 @@ class ContinuousProblem(Problem):
     ) -> None:
         super().__init__(space, k, norm, constraints, most_centers=len(space.finite.points))
 
+    def plain(self) -> Self:
+        """In a frame whose chart is the coordinates themselves."""
+        return self._in_frame(Frame())
+
     @cached_property
     def chart(self) -> Chart:
         return Chart(self.finite, self.frame)

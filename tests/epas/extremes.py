@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import epas
 from epas.norms.serial import from_json
 from scatterdim.certificates.document import read_space
-from tests.epas.routes import route
+from tests.epas.routes import CONTINUOUS_ROUTES, route
 from tests.epas.truth import Truth, centers_of, own_function
 
 EXPONENTS = ["1", "1", "2", "2", "3/2", "3", "100", "inf", "inf"]
@@ -168,6 +168,8 @@ def draw_case(rng, constrained=True):
     k = rng.randint(1, 2 if continuous else 3)
     way = rng.choice(["default", "table", "table", "pools", "pools"])
     norm, centers = draw_norm(rng, points), centers_of(instance)
+    if continuous and rng.random() < 0.4:
+        norm, way = draw_norm(rng, points, ["lp"]) | {"z": "2"}, rng.choice(list(CONTINUOUS_ROUTES))
     fixed, outliers = [], 0
     if constrained and not continuous and rng.random() < 0.25:
         fixed = rng.sample(centers, rng.randint(1, min(k, len(centers))))

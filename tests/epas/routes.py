@@ -11,11 +11,17 @@ ROUTES = {
     "table": {"EXHAUSTIVE_CELLS": 0},
     "pools": {"EXHAUSTIVE_CELLS": 0, "DENSE_CELLS": 0, "POOL_ROUNDS": 2, "ROOT_POOL_ROUNDS": 6},
 }
+# For continuous k-means: the semidefinite bound at once, and on several groups.
+CONTINUOUS_ROUTES = {
+    "whole": {"SPATIAL_POINTS": 0},
+    "groups": {"SPATIAL_POINTS": 0, "LARGEST_SEMIDEFINITE": 4},
+    "projected": {"PROJECTED_AXES": 1, "PROJECTED_SLACK": -1e9},
+}
 
 
 @contextmanager
 def route(name, **tuned):
     with pytest.MonkeyPatch.context() as patch:
-        for constant, value in (ROUTES[name] | tuned).items():
+        for constant, value in ((ROUTES | CONTINUOUS_ROUTES)[name] | tuned).items():
             patch.setattr(tuning, constant, value)
         yield

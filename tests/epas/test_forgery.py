@@ -18,7 +18,7 @@ from tests.epas.truth import TIE, Truth, centers_of, number, wide
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 FACTORS = [0, 1e-300, 1e-30, 0.5, 1 - 1e-9, 1 + 1e-9, 1.01, 2, 1e30, 1e300]
-VECTORS = ("multipliers", "mix", "weights")
+VECTORS = ("multipliers", "mix", "weights", "prices", "amounts")
 LARGEST = 1e290
 
 
@@ -107,19 +107,22 @@ def other_numbers(rng, certificate):
     if "square" in proof:
         other_traces(rng, certificate)
         return
-    if "work" in proof:
-        proof["work"] = rng.choice([0, 10**3, 10**5])
-    for record in [proof, *proof.get("nodes", [])]:
+    groups = [group for group in proof.get("groups", []) if isinstance(group, dict)]
+    for record in [proof, *proof.get("nodes", []), *proof.get("tree", []), *groups]:
         if isinstance(record, list):
             record[2:] = [min(x * rng.choice([1, *FACTORS]), LARGEST) for x in record[2:]]
         elif rng.random() < 0.7:
             record |= {name: rescaled(rng, record[name]) for name in VECTORS if name in record}
             for name in {"value", "gain"} & set(record):
                 record[name] = min(record[name] * rng.choice(FACTORS), LARGEST)
+            if "gains" in record:
+                record["gains"] = [min(x * rng.choice(FACTORS), LARGEST) for x in record["gains"]]
+                record["work"] = rng.choice([0, 10**3, 10**5])
 
 
 def other_tree(rng, certificate):
-    nodes, instance = certificate["proof"].get("nodes"), certificate["instance"]
+    proof, instance = certificate["proof"], certificate["instance"]
+    nodes = proof.get("nodes") or proof.get("tree")
     if not nodes:
         return
     at, count = rng.randrange(len(nodes)), len(centers_of(instance))

@@ -42,7 +42,7 @@ class Small:
         return self.norm(self.table[list(rows)].min(axis=0))
 
     def bound(self, **proof):
-        return self.referee.bound(self.worst, proof | {"tiled": self.rng.random() < 0.5})
+        return self.referee.bound(self.worst, proof | {"tiled": self.rng.random() < 0.15})
 
     def tree(self, free, top, splits=0):
         """Nodes in preorder, with multipliers up to `top`, fixings, and questions about ranks."""

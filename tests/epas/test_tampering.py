@@ -9,7 +9,9 @@ import epas
 import scatterdim
 from epas.certified import tuning
 from epas.certified.bounds import tree
-from epas.certified.bounds.records import pack_floats
+from epas.certified.bounds.means.groups import GroupSums
+from epas.certified.bounds.records import Bound, pack_floats
+from epas.referee import NO_PROOF
 from scatterdim import InputError
 from tests.epas.instances import instance
 from tests.epas.zoo import ZOO
@@ -22,6 +24,7 @@ CASES = {
     "requests": ("cascade", False, 2),
     "placements": ("center", True, 2),
     "spatial": ("means", True, 2),
+    "semidefinite": ("means", True, 9),
     "spectral": ("means", True, 9),
     "spread": ("median", True, 9),
 }
@@ -36,6 +39,9 @@ def certificate(request, monkeypatch):
     monkeypatch.setattr(tuning, "EXHAUSTIVE_CELLS", 10**6 * (request.param == "exhaustive"))
     if request.param == "requests":  # leave the Lagrangian tree no chance to finish first
         monkeypatch.setattr(tree.Tree, "grow", lambda *_: None)
+    if request.param in ("spectral", "spread"):
+        monkeypatch.setattr(tuning, "SPATIAL_POINTS", 0)
+        monkeypatch.setattr(GroupSums, "run", lambda _: Bound(NO_PROOF, 0))
     space = (
         np.random.default_rng(0).integers(0, 30, (20, dimension))
         if continuous
@@ -94,7 +100,11 @@ def test_trees_and_multipliers_cannot_be_cut(certificate):
         assert rejected(certificate | {"proof": proof | {"nodes": proof["nodes"][:-1]}})
         assert rejected(certificate | {"proof": proof | {"nodes": [type(proof["nodes"][0])()]}})
     tampered, changed = copy.deepcopy(certificate), False
-    for record in [tampered["proof"], *tampered["proof"].get("nodes", [])]:
+    for record in [
+        tampered["proof"],
+        *tampered["proof"].get("nodes", []),
+        *tampered["proof"].get("tree", []),
+    ]:
         if "multipliers" in record:
             record["multipliers"], changed = (
                 pack_floats(np.zeros(len(certificate["instance"]["labels"]))),

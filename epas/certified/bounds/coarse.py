@@ -7,7 +7,7 @@ import numpy as np
 from epas.certified import tuning
 from epas.certified.bounds.records import Bound
 from epas.certified.incumbent import Incumbent
-from epas.certified.minorants import Linearised, is_sum
+from epas.certified.minorants import Linearised, is_means
 from epas.problem import Problem
 from epas.referee import NO_PROOF, ProofRecord
 from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace
@@ -28,7 +28,7 @@ def coarse_bound(best: Incumbent[Problem]) -> Bound:
 
 def _spectral(problem: Problem) -> Iterator[ProofRecord]:
     norm = problem.norm
-    if isinstance(problem.finite, EuclideanSpace) and is_sum(norm) and norm.power == 2:
+    if isinstance(problem.finite, EuclideanSpace) and is_means(norm):
         yield {"type": "spectral"}
 
 

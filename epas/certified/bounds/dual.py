@@ -5,6 +5,7 @@ saves. No k centers cost less than Σλ plus the k smallest ρ. That holds for e
 needs no accuracy: it may stop anywhere. The best λ gives the bound of the linear programme.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,16 +51,12 @@ class Pace:
 
 
 class Ascent:
-    """Raises the bound of one node at a time, reusing its scratch space.
+    """Raises the bound of one node at a time, reusing its scratch space."""
 
-    With `repeats`, one center may be taken k times, as in continuous space.
-    """
-
-    def __init__(self, k: int, *, repeats: bool = False, outliers: int = 0) -> None:
+    def __init__(self, k: int, *, outliers: int = 0) -> None:
         self._outliers = outliers
         self.k = k
         self.work = 0
-        self._repeats = repeats
         self._columns = np.empty(0, np.uint32)
         self._costs = np.empty(0)
 
@@ -74,7 +71,13 @@ class Ascent:
         self._status = status
         self._free = np.flatnonzero(status == FREE).astype(np.uint32)
         self._wanted = self.k - int((status == OPEN).sum())
+        self._quotas = np.array([[0, len(self._free), self._wanted, 1]])
         self.work += len(lists.columns) // 2
+
+    def take_by_region(self, sizes: Sequence[int], counts: Sequence[int]) -> None:
+        """As in continuous space: the centers come in regions, whose best is taken so many times."""
+        ends = np.cumsum(sizes)
+        self._quotas = np.column_stack([ends - sizes, ends, np.ones_like(ends), counts])
 
     def run(self, start: np.ndarray, pace: Pace, *, enough: float, aim: float, steps: int) -> Dual:
         """Steps from these multipliers, sized to reach `aim`, until the bound is `enough`."""
@@ -87,8 +90,7 @@ class Ascent:
         value = kernels.ascend(
             lists=self.lists,
             free=self._free,
-            wanted=1 if self._repeats else self._wanted,
-            copies=self.k if self._repeats else 1,
+            quotas=self._quotas,
             outliers=self._outliers,
             multipliers=multipliers,
             best_rho=rho,

@@ -78,8 +78,7 @@ def _select(rho: np.ndarray, order: np.ndarray, wanted: int) -> None:
 def ascend(
     lists: CostLists,
     free: np.ndarray,
-    wanted: int,
-    copies: int,
+    quotas: np.ndarray,
     outliers: int,
     multipliers: np.ndarray,
     best_rho: np.ndarray,
@@ -90,9 +89,11 @@ def ascend(
     aim: float,
     steps: int,
 ) -> float:
-    """The volume algorithm (Barahona and Anbil) on Σλ + copies·(the `wanted` smallest ρ).
+    """The volume algorithm (Barahona and Anbil) on Σλ + the smallest ρ that the quotas allow.
 
-    The `outliers` largest λ are left out of the sum.
+    A quota is (start, end, wanted, copies): so many of free[start:end], each so many times. The
+    `outliers` largest λ are left out of the sum.
+
     Each step leaves the best λ so far along a running average of subgradients. That λ stays in
     `multipliers`, with its ρ. `usage` gets the same average of the centers chosen, which tends to
     a solution of the linear programme. `step_factor` has one entry.
@@ -124,11 +125,13 @@ def ascend(
                 entry += np.uint32(1)
             ends[point] = entry
             value += price
-        _select(rho, free, wanted)
         chosen[:] = 0.0
-        for i in range(wanted):
-            chosen[free[i]] = copies
-            value += copies * rho[free[i]]
+        for quota in range(len(quotas)):
+            start, stop, wanted, copies = quotas[quota]
+            _select(rho, free[start:stop], wanted)
+            for center in free[start : start + wanted]:
+                chosen[center] = copies
+                value += copies * rho[center]
         if outliers:
             _select(trial, by_price, size - outliers)
             for i in range(size):

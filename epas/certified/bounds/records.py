@@ -26,15 +26,19 @@ class _Branching(Protocol):
 AnyNode = TypeVar("AnyNode", bound=_Branching)
 
 
+def pack(values: np.ndarray, kind: str) -> str:
+    return base64.b64encode(values.astype(kind).tobytes()).decode()
+
+
 def pack_floats(values: np.ndarray) -> str:
     """Little-endian doubles in base 64. They are hints, so any that is out of range is replaced."""
     in_range = np.fmin(np.fmax(values, 0), LARGEST)
-    return base64.b64encode(in_range.astype("<f8").tobytes()).decode()
+    return pack(in_range, "<f8")
 
 
 def pack_weights(weights: np.ndarray) -> str:
-    """Whole numbers below 2^16, little-endian in base 64."""
-    return base64.b64encode(weights.astype("<u2").tobytes()).decode()
+    """Whole numbers below 2^16."""
+    return pack(weights, "<u2")
 
 
 def packed(record: JsonObject) -> JsonObject:

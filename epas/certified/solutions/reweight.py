@@ -85,11 +85,17 @@ def settle(
     return best
 
 
-def explore(best: Incumbent[ContinuousProblem], budget: Budget) -> None:
-    """Move a center to a point drawn by its share of the cost, and settle, until nothing helps."""
+def explore(best: Incumbent[ContinuousProblem], budget: Budget, patience: float = 1) -> None:
+    """Move a center to a point drawn by its share of the cost, and settle, until nothing helps.
+
+    `patience` is a factor on the moves that may fail in a row.
+    """
     problem = best.problem
     smooth = is_sum(problem.norm)
-    patience = (tuning.SMOOTH_PATIENCE if smooth else tuning.KINKED_PATIENCE) * (problem.k - 1) + 1
+    most_idle = (
+        patience * (tuning.SMOOTH_PATIENCE if smooth else tuning.KINKED_PATIENCE) * (problem.k - 1)
+        + 1
+    )
     effort = tuning.SMOOTH_EFFORT if smooth else tuning.KINKED_EFFORT
     current = settle(problem, best.centers, budget)
     idle = 0
@@ -98,7 +104,7 @@ def explore(best: Incumbent[ContinuousProblem], budget: Budget) -> None:
         if current.value < best.value:
             best.offer(*settle(problem, current.centers, budget, effort))
         shares = problem.shares(problem.vector(current.centers))
-        if idle >= patience or budget.spent or not shares.any():
+        if idle >= most_idle or budget.spent or not shares.any():
             return
         if (idle + 1) % tuning.RESTART_EVERY == 0:
             current = Settled(problem.spread_centers(best.random), math.inf)

@@ -1,0 +1,1 @@
+"""The semidefinite bound on continuous k-means."""

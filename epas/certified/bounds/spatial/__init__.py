@@ -1,0 +1,1 @@
+"""The Lagrangian bound in continuous space of low dimension."""
