@@ -13,6 +13,7 @@ from epas.referee import ProofRecord
 from scatterdim.budget import Budget
 
 Kind = TypeVar("Kind", bound=Problem, covariant=True)
+Other = TypeVar("Other", bound=Problem)
 
 
 class Effort(NamedTuple):
@@ -39,6 +40,11 @@ class Incumbent(Generic[Kind]):
         self.random = np.random.default_rng(effort.seed)
         self.floor = 0.0
         self.replace(centers)
+
+    def for_another(self, problem: Other, centers: Solution) -> "Incumbent[Other]":
+        """The start of a search on a smaller problem, in the time that this one has left."""
+        effort = Effort(self.budget, int(self.random.integers(2**31)), self.jobs)
+        return Incumbent(problem, self.eps, centers, effort)
 
     def offer(self, centers: Solution, value: float | None = None) -> None:
         if value is None:

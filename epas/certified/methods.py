@@ -24,7 +24,7 @@ from epas.certified.minorants import is_maximum, is_means, is_ordered, is_sum
 from epas.certified.solutions.balls import BallSearch
 from epas.certified.solutions.images import explore_on_samples
 from epas.certified.solutions.local import LocalSearch
-from epas.certified.solutions.pools import PoolSearch
+from epas.certified.solutions.pools import PoolSearch, start_from_sample
 from epas.certified.solutions.swaps import TableSearch, power_table
 from epas.norms import Center, Means, Median, Norm
 from epas.norms.serial import CUSTOM, to_json
@@ -93,7 +93,9 @@ def _by_trying_all(best: Incumbent[FiniteProblem]) -> Proved:
 
 
 def _by_pools(best: Incumbent[FiniteProblem]) -> Proved:
-    local = _polished(PoolSearch(best))
+    with best.hurried(tuning.FIRST_DESCENT_SHARE):
+        start_from_sample(best)
+        local = _polished(PoolSearch(best))
     if best.value == 0:
         return Proved(NO_PROOF, Stop.PRECISION)
     tree = Tree(OnPools(_relaxation(local), local))

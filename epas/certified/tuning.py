@@ -207,11 +207,20 @@ FIRST_CAUTION = 0.1
 CAUTION = 1.5
 # The checker's margins for rounding that a tiled bound allows for.
 TILED_MARGINS = 8
-CHECK_SECONDS_PER_POINT = 5e-6
+CHECK_SECONDS_PER_POINT = 2.5e-5
 # Pricing all centers takes about this share of the checker's time.
 PRICING_PER_CHECK = 0.4
-# One node may take this share of the time limit to check. Reaches are cut to that, with some room.
-CHECK_SHARE = 0.5
+# Shares of the time that is left: for the first descent, for a later one, and for a round's steps.
+FIRST_DESCENT_SHARE = 0.25
+IMPROVING_SHARE = 0.15
+ROUND_SHARE = 0.15
+STEP_SECONDS_PER_PAIR = 3e-9
+LEAST_POOL_STEPS = 10
+# The root may take this share of the time to check. Reaches are cut to that, with some room, after
+# up to so many probes of so many centers.
+CHECK_SHARE = 0.7
+PROBES = 4
+PROBED_CENTERS = 100
 REACH_ROOM = 0.9
 
 # Mixing subgradients.
@@ -383,4 +392,6 @@ COARSE_SHARE = 0.3
 # Where each point costs a run of Dijkstra's algorithm or a call of the norm, they are cut to this.
 SPREAD_CELLS = 2 * 10**7
 LARGEST_GROUP = 4_000
+# One group of points far apart: for a sum of up to so many points, and while its rows are few.
+FAR_APART_SUM_POINTS = 1_000
 FAR_APART_CELLS = 2 * 10**8

@@ -1,7 +1,7 @@
 """From an exact space to numbers: distances from below, the nearest centers, and coordinates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
+from epas.checker.outline import ByCoordinates, contests
 from epas.checker.rounding import (
     DOWN,
     HUGE,
@@ -22,17 +23,13 @@ from epas.checker.rounding import (
 from scatterdim.spaces import (
     EuclideanSpace,
     GraphSpace,
-    NormedSpace,
-    RoundedSpace,
     Space,
-    SphereSpace,
 )
-from scatterdim.spaces.base import Indices, blocks
+from scatterdim.spaces.base import Indices, blocks, key_dtype
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-ByCoordinates: TypeAlias = EuclideanSpace | NormedSpace | RoundedSpace | SphereSpace
 Place: TypeAlias = tuple[Fraction, ...]
 # Vertex numbers or, in continuous space, exact coordinates.
 Centers: TypeAlias = tuple[int, ...] | tuple[Place, ...]
@@ -42,6 +39,8 @@ TABLE_TOLERANCE = 2.0**-36
 OFFSET_RATIO = 2.0**8
 # The middle of the points is told from about this many.
 SAMPLED_POINTS = 1000
+# With more centers than this, each point is compared only with those around it.
+FEW_CENTERS = 200
 # The binary places to which the root of an exact square is taken.
 ROOT_BITS = 64
 
@@ -85,11 +84,23 @@ class Distances:
 
     def nearest(self, centers: Centers, tolerance: float) -> Nearest:
         """Each distance has at most this relative error, besides that of `PRECISE`."""
-        keys, owners = self.space.nearest(np.array(centers))
+        keys, owners = self._nearest_keys(np.array(centers))
         distinct, which = np.unique(keys, return_inverse=True)
         lengths = distinct.astype(object) / Decimal(self.space.denominator)
         lengths[distinct >= self.space.infinite] = Decimal("Infinity")
         return Nearest(lengths[which], owners)
+
+    def _nearest_keys(self, centers: Array) -> tuple[Array, Array]:
+        space = self.space
+        if len(centers) <= FEW_CENTERS or not isinstance(space, ByCoordinates):
+            return space.nearest(centers)
+        keys: Array = np.empty(len(space.points), key_dtype(space.infinite))
+        owners = np.empty(len(space.points), int)
+        for group, among in contests(space, centers):
+            table = space.keys(centers[among], space.points[group])
+            keys[group] = table.min(axis=0)
+            owners[group] = among[table.argmin(axis=0)]
+        return keys, owners
 
 
 def _lengths_below(graph: Space, scale: int) -> "csr_array":
@@ -166,25 +177,30 @@ class EuclideanDistances(Distances):
         places = [c if isinstance(c, tuple) else tuple(space.exact(c)) for c in centers]
         rounded = self._rounded(places)
         center_errors = displacements(rounded)
-        found = []
-        owners = []
-        for part in blocks(space.points, len(places)):
+        lengths = np.empty(len(space.points), object)
+        owners = np.empty(len(space.points), int)
+        for group, among in self._contests(centers):
+            part = space.points[group]
             distances, errors = euclidean_distances(
-                self._rows[part], rounded, self._displacements[part], center_errors
+                self._rows[part], rounded[among], self._displacements[part], center_errors[among]
             )
             lows = DOWN.excess(distances, errors)
             low = lows.min(axis=1)
             high = UP.add(distances, errors).min(axis=1)
-            lengths = [Decimal(length) for length in distances.min(axis=1).tolist()]
-            nearest = distances.argmin(axis=1)
+            lengths[group] = [Decimal(length) for length in distances.min(axis=1).tolist()]
+            owners[group] = among[distances.argmin(axis=1)]
             for row in np.flatnonzero(~(UP.excess(high, low) <= DOWN.mul(tolerance, low))):
                 point = space.exact(part[row])
-                rivals = np.flatnonzero(lows[row] <= high[row])
-                square, nearest[row] = min((_square(point, places[c]), c) for c in rivals)
-                lengths[row] = to_decimal(square).sqrt()
-            found += lengths
-            owners.append(nearest)
-        return Nearest(np.array(found, object), np.concatenate(owners))
+                rivals = among[lows[row] <= high[row]]
+                square, owners[group[row]] = min((_square(point, places[c]), c) for c in rivals)
+                lengths[group[row]] = to_decimal(square).sqrt()
+        return Nearest(lengths, owners)
+
+    def _contests(self, centers: Centers) -> Iterator[tuple[Array, Array]]:
+        if len(centers) > FEW_CENTERS and not isinstance(centers[0], tuple):
+            return contests(self.space, np.array(centers))
+        groups = blocks(np.arange(len(self.space.points)), len(centers))
+        return ((group, np.arange(len(centers))) for group in groups)
 
     def coordinates(self, scale: int, cap: float) -> tuple[Array, Array]:
         """The points around zero, in units of 2^scale, and how far rounding moved each.

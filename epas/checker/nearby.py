@@ -5,26 +5,19 @@ of its entry and the reach is at most its distance.
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from epas.checker.context import Context
-from epas.checker.distances import ByCoordinates
+from epas.checker.outline import GROUP_POINTS, ByCoordinates, compact_groups, outline_of
 from epas.checker.rounding import DOWN, PIECE_CELLS, UP, Array, displacements, excesses_below
 from scatterdim.spaces import (
     EuclideanSpace,
     GraphSpace,
-    NormedSpace,
-    RoundedSpace,
-    SphereSpace,
-    sphere,
 )
 from scatterdim.spaces.base import blocks
 
-# A tile has at most about this many points.
-TILE_POINTS = 160
 # No bound rests on these. They are the most pivots, the weight of a point's need of centers in
 # grouping it, and how far a tile may spread and its rows be displaced for a matrix product to do.
 PIVOTS = 256
@@ -60,26 +53,6 @@ class Nearby:
             yield Tile(points, part, self.context.below(space.centers[part], space.points[points]))
 
 
-class _Outline(NamedTuple):
-    """Rows of doubles, two of which are at most stretch·(δ + slack) and their displacements apart."""
-
-    rows: Array
-    stretch: Array
-    slack: float
-
-
-def _outline_of(space: ByCoordinates) -> _Outline:
-    if isinstance(space, SphereSpace):  # a chord is shorter than its arc
-        return _Outline(space.vectors, UP.number(1 / sphere.RADIUS), 1)
-    if isinstance(space, RoundedSpace):
-        rows = space.unrounded.coordinates
-        root = UP.power(10 if space.exact_rule == "att" else 1, Fraction(1, 2))
-        return _Outline(rows, UP.settle(root, rows.shape[1] + 4), 1)
-    chebyshev = isinstance(space, NormedSpace) and space.metric == "chebyshev"
-    dimension = space.coordinates.shape[1]
-    return _Outline(space.coordinates, UP.power(dimension if chebyshev else 1, Fraction(1, 2)), 0)
-
-
 class _InCoordinates(Nearby):
     """Each point is seen from one of our own centers, which rules out most others at one stroke.
 
@@ -92,7 +65,7 @@ class _InCoordinates(Nearby):
         from scipy.spatial import KDTree
 
         super().__init__(context)
-        self._outline = _outline_of(self.space)
+        self._outline = outline_of(self.space)
         places = self._outline.rows
         self._points = places[self.space.points]
         moved = displacements(places)
@@ -117,7 +90,7 @@ class _InCoordinates(Nearby):
             order = order[np.argsort(apart[order])]
             around = around[order]
             apart = apart[order]
-            for group in _compact_groups(np.column_stack([offsets, needs * NEED_WEIGHT])):
+            for group in compact_groups(np.column_stack([offsets, needs * NEED_WEIGHT])):
                 count = int(np.searchsorted(apart, needs[group].max(), side="right"))
                 pieces = excesses_below(offsets[group], around[:count], radii[cell[group]])
                 is_far = np.concatenate(
@@ -151,18 +124,6 @@ def _cells(owners: Array) -> dict[int, Array]:
     return dict(zip(values.tolist(), np.split(order, starts[1:]), strict=True))
 
 
-def _compact_groups(rows: Array) -> Iterator[Array]:
-    """Positions of rows that are close to each other, by halving along the widest axis."""
-    stack = [np.arange(len(rows))]
-    while stack:
-        group = stack.pop()
-        if len(group) <= TILE_POINTS:
-            yield group
-        else:
-            order = np.argsort(rows[group, rows[group].var(axis=0).argmax()])
-            stack += np.array_split(group[order], 2)
-
-
 class _InGraph(Nearby):
     """A path from a point that is shorter than its reach stays among the vertices within reach."""
 
@@ -175,7 +136,7 @@ class _InGraph(Nearby):
         self._lengths = context.instance.distances.edge_lengths(context.scale)
         points = self.space.points
         # Any grouping is sound. Neighbours share most of their surroundings, so this one is quick.
-        sites = np.random.default_rng(0).choice(points, len(points) // TILE_POINTS + 1)
+        sites = np.random.default_rng(0).choice(points, len(points) // GROUP_POINTS + 1)
         cells = dijkstra(self._lengths, indices=sites, min_only=True, return_predecessors=True)[2]
         self._cells = _cells(cells[points])
 

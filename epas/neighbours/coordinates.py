@@ -77,7 +77,7 @@ class InCoordinates(Neighbours):
         self._points = layout.rows[space.points]
         self._centers = layout.rows[space.centers]
         is_low = layout.rows.shape[1] <= LOW_DIMENSION
-        self.check_near = 1.2e-8 if isinstance(space, EuclideanSpace) else 3e-8
+        self.check_near = 1.8e-8 if isinstance(space, EuclideanSpace) else 3e-8
         self.check_any = 0.0 if is_low else 1e-9
         self.pair_work = 1.0 if is_low else 3.0
 

@@ -146,7 +146,7 @@ class Problem(ABC):
         cap = factor * value / self._lightest
         return Frame(scale, cap if 0 < cap < LARGEST else LARGEST, blur)
 
-    def _in_frame(self, frame: Frame) -> Self:
+    def in_frame(self, frame: Frame) -> Self:
         moved = copy.copy(self)
         moved.frame = frame
         return moved
@@ -167,14 +167,14 @@ class Problem(ABC):
         """The problem in a frame for z-th powers, in which this positive norm is near 1."""
         if value.is_infinite():
             total = self._longest * Fraction(min(self.unit_value, LARGEST) or 1)
-            return self._in_frame(self._fitted(binary_exponent(total), None, self._blur(1), z))
+            return self.in_frame(self._fitted(binary_exponent(total), None, self._blur(1), z))
         scale = round(value.ln() / Decimal(2).ln())
         in_frame = float(value / Decimal(2) ** scale)
-        return self._in_frame(self._fitted(scale, in_frame, self._blur(in_frame), z))
+        return self.in_frame(self._fitted(scale, in_frame, self._blur(in_frame), z))
 
     def unscaled(self, value: float) -> Self:
         """The problem in the input's own unit, for norms near this one. Only ∞ is capped."""
-        return self._in_frame(self._fitted(0, None, self._blur(value)))
+        return self.in_frame(self._fitted(0, None, self._blur(value)))
 
     def _blur(self, value: float) -> float:
         if self.unit_value:

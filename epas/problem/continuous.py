@@ -35,10 +35,6 @@ class ContinuousProblem(Problem):
     ) -> None:
         super().__init__(space, k, norm, constraints, most_centers=len(space.finite.points))
 
-    def plain(self) -> Self:
-        """In a frame whose chart is the coordinates themselves."""
-        return self._in_frame(Frame())
-
     @cached_property
     def chart(self) -> Chart:
         return Chart(self.finite, self.frame)
@@ -115,8 +111,8 @@ class ContinuousProblem(Problem):
     def _cap_factor(self, z: float) -> float:
         return CAP_FACTOR
 
-    def _in_frame(self, frame: Frame) -> Self:
-        moved = super()._in_frame(frame)
+    def in_frame(self, frame: Frame) -> Self:
+        moved = super().in_frame(frame)
         vars(moved).pop("chart", None)
         return moved
 

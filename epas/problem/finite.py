@@ -67,8 +67,8 @@ class FiniteProblem(Problem):
     def neighbours(self) -> Neighbours:
         return neighbours_of(self.finite, self.frame)
 
-    def _in_frame(self, frame: Frame) -> Self:
-        moved = super()._in_frame(frame)
+    def in_frame(self, frame: Frame) -> Self:
+        moved = super().in_frame(frame)
         vars(moved).pop("neighbours", None)
         vars(moved).pop("ceilings", None)
         return moved

@@ -145,8 +145,8 @@ class GraphSpace(Space):
         return self.infinite >= EXACT_SUMS and len(self) > ALL_PAIRS_AT_ONCE
 
     def nearest(self, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where keys are slow, one run from all centers at once."""
-        if not self.has_slow_keys:
+        """Where keys are slow or centers are many, one run from all of them at once."""
+        if not self.has_slow_keys and len(centers) <= BALL_SHARE:
             return super().nearest(centers)
         keys: np.ndarray = np.full(len(self), self.infinite, key_dtype(self.infinite))
         owners = np.zeros(len(self), int)

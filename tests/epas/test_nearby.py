@@ -9,7 +9,7 @@ import pytest
 
 import scatterdim
 from epas import norms
-from epas.checker import nearby
+from epas.checker import distances, nearby, outline
 from epas.checker.context import Context
 from epas.checker.rounding import checking
 from epas.frame import Frame
@@ -63,7 +63,7 @@ def case(request):
 
 def test_tiles_hold_each_pair_within_reach_once(case, monkeypatch):
     space, scale, table, reach = case
-    monkeypatch.setattr(nearby, "TILE_POINTS", 30)
+    monkeypatch.setattr(outline, "GROUP_POINTS", 30)
     instance = Referee(space, norms.Median(), 3, False).instance
     context = Context(instance, tuple(space.centers[:3].tolist()), scale, 1e9)
     rows = np.arange(1, len(table))
@@ -88,12 +88,23 @@ def test_neighbours(case):
     found[np.repeat(np.arange(len(table)), np.diff(balls.starts)), balls.points] = balls.values
     assert np.allclose(np.minimum(found, reach), np.minimum(table, reach), rtol=1e-9, atol=0)
     for point in range(20):
-        near, distances = neighbours.from_point(point, reach[point])
+        near, lengths = neighbours.from_point(point, reach[point])
         assert set(np.flatnonzero(table[:, point] < reach[point])) <= set(near)
-        assert np.allclose(distances, table[near, point])
+        assert np.allclose(lengths, table[near, point])
     rows = np.arange(0, len(table), 7)
     first, second, owners = neighbours.two_nearest(rows)
     assert np.allclose([first, second], np.sort(table[rows], axis=0)[:2])
     everyone = np.arange(len(first))
     assert np.allclose(table[rows[owners], everyone], first)
     assert np.allclose(table[neighbours.homes(everyone), everyone], table.min(axis=0))
+
+
+def test_the_nearest_of_many_centers(case, monkeypatch):
+    space, _, table, _ = case
+    measure = distances.distances_of(space)
+    with checking():
+        plain = measure.nearest(tuple(space.centers.tolist()), 1e-13)
+        monkeypatch.setattr(distances, "FEW_CENTERS", 0)
+        found = measure.nearest(tuple(space.centers.tolist()), 1e-13)
+    assert (found.distances == plain.distances).all()
+    assert (table[found.owners, np.arange(table.shape[1])] == table.min(axis=0)).all()

@@ -7,7 +7,7 @@ import numpy as np
 from epas.certified import tuning
 from epas.certified.bounds.records import Bound
 from epas.certified.incumbent import Incumbent
-from epas.certified.minorants import Linearised, is_means
+from epas.certified.minorants import Linearised, is_means, is_sum
 from epas.problem import Problem
 from epas.referee import NO_PROOF, ProofRecord
 from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace
@@ -39,9 +39,11 @@ def _spread(best: Incumbent[Problem]) -> Iterator[ProofRecord]:
     k = problem.k + len(problem.constraints.fixed)
     if not (space.is_metric or isinstance(space, RoundedSpace)):
         return
-    if k >= min(problem.size, tuning.LARGEST_GROUP, tuning.FAR_APART_CELLS // len(space)):
+    if k >= min(problem.size, tuning.LARGEST_GROUP):
         return
-    yield {"type": "spread", "groups": [_far_apart(best, k + 1)]}
+    is_far_apart_useful = not is_sum(problem.norm) or problem.size <= tuning.FAR_APART_SUM_POINTS
+    if is_far_apart_useful and k * len(space) <= tuning.FAR_APART_CELLS:
+        yield {"type": "spread", "groups": [_far_apart(best, k + 1)]}
     order = best.random.permutation(problem.size)
     if isinstance(space, GraphSpace):
         order = order[: tuning.SPREAD_CELLS // len(space)]

@@ -45,8 +45,7 @@ class _Priced:
     dual: Dual
     rows: np.ndarray
     is_bound: bool
-    # The pairs within reach, for all centers.
-    pairs: float
+    check_seconds: float
 
     @property
     def value(self) -> float:
@@ -83,6 +82,13 @@ class OnPools(Rounds):
         first = np.minimum(first, self.problem.trimmed(first).max())
         beyond = np.minimum((second - first) / 2, tuning.FIRST_REACH * self._typical(first))
         self.relaxation.set_reach(root, np.minimum((first + beyond) ** self.z, LARGEST))
+        some = self._pool[: tuning.PROBED_CENTERS]
+        for _ in range(tuning.PROBES):
+            reach = np.minimum(first + beyond, self._farthest)
+            balls = Surroundings(self.best, reach, 1).gathered(some, tuning.POOL_PAIRS, at_least=1)
+            pairs = np.diff(balls.starts).mean() * len(root.status)
+            if not self._limit_reach(reach, self._check_seconds(root, pairs)):
+                break
 
     def _typical(self, distances: np.ndarray) -> np.ndarray:
         """For each point, the mean over its cluster, and some share of the mean over all."""
@@ -103,10 +109,11 @@ class OnPools(Rounds):
                 break
             guess = self._ascend_in_pool(node, pace)
             priced = self._price(node, guess, self._sample(node))
-            if priced is None or self._limit_reach(priced):
-                continue
-            if priced.value < relaxation.goal:
-                improve(node, priced.dual)
+            if priced is None:
+                break
+            if priced.value < relaxation.goal and not self._is_late(priced):
+                with self.best.hurried(tuning.IMPROVING_SHARE):
+                    improve(node, priced.dual)
             if priced.value >= relaxation.goal + self._caution and not priced.is_bound:
                 priced = self._confirmed(priced)
             if priced.is_bound and (proved is None or priced.value > proved.value):
@@ -134,7 +141,7 @@ class OnPools(Rounds):
             return None
         node.multipliers = proved.node.multipliers
         node.mix = proved.node.mix
-        self.check_seconds += self._check_seconds(proved)
+        self.check_seconds += proved.check_seconds
         return proved.dual
 
     def _confirmed(self, priced: _Priced) -> _Priced:
@@ -144,7 +151,7 @@ class OnPools(Rounds):
         rows = np.union1d(priced.rows, self._around_the_best(priced))
         closer = self._price(priced.node, priced.dual, rows) or priced
         if closer.is_bound or closer.value < self.relaxation.goal + self._caution:
-            return replace(closer, pairs=priced.pairs)
+            return replace(closer, check_seconds=priced.check_seconds)
         prices = packed(self.relaxation.prices(priced.node, priced.dual))
         level = self.best.worth(self.header() | {"nodes": [prices]}) ** self.z
         self._caution = max(self._caution, tuning.CAUTION * (closer.value - level))
@@ -163,7 +170,7 @@ class OnPools(Rounds):
 
     def _in_full(self, priced: _Priced) -> _Priced:
         """Priced for all centers. Without the time for that, the checker will tell what it is worth."""
-        needed = self.check_seconds + (1 + tuning.PRICING_PER_CHECK) * self._check_seconds(priced)
+        needed = self.check_seconds + (1 + tuning.PRICING_PER_CHECK) * priced.check_seconds
         everyone = np.flatnonzero(priced.node.status != CLOSED)
         if self.best.budget.remaining >= needed and (
             full := self._price(priced.node, priced.dual, everyone)
@@ -178,24 +185,23 @@ class OnPools(Rounds):
         patience = tuning.POOL_PATIENCE if node.depth else tuning.ROOT_POOL_PATIENCE
         return idle >= patience or (idle > 0 and flattery < tuning.SETTLED_FLATTERY * missing)
 
-    def _check_seconds(self, priced: _Priced) -> float:
-        everything = self.problem.size * int((priced.node.status != CLOSED).sum())
-        near = self.neighbours.check_near * priced.pairs + self.neighbours.check_any * everything
+    def _check_seconds(self, node: Node, pairs: float) -> float:
+        everything = self.problem.size * int((node.status != CLOSED).sum())
+        near = self.neighbours.check_near * pairs + self.neighbours.check_any * everything
         return near + tuning.CHECK_SECONDS_PER_POINT * self.problem.size
 
     def _is_late(self, leader: _Priced | None) -> bool:
         """Is there just the time left for the checker?"""
-        needed = self.check_seconds + (self._check_seconds(leader) if leader else 0)
+        needed = self.check_seconds + (leader.check_seconds if leader else 0)
         return self.best.budget.spent or self.best.budget.remaining < needed
 
-    def _limit_reach(self, priced: _Priced) -> bool:
+    def _limit_reach(self, reach: np.ndarray, needed: float) -> bool:
         """Where checking would take too long, shorten every reach. The bound falls more slowly."""
-        budget = self.best.budget
-        allowed = tuning.CHECK_SHARE * (budget.remaining + budget.elapsed)
-        needed = self._check_seconds(priced)
+        fixed = tuning.CHECK_SECONDS_PER_POINT * self.problem.size
+        allowed = max(tuning.CHECK_SHARE * self.best.budget.remaining - fixed, fixed / 2)
+        needed -= fixed
         if needed <= allowed:
             return False
-        reach = self.relaxation.reach(priced.node) ** (1 / self.z)
         self._farthest = reach * tuning.REACH_ROOM * math.sqrt(allowed / needed)
         return True
 
@@ -221,7 +227,10 @@ class OnPools(Rounds):
         relaxation.listed = np.zeros(len(allowed), bool)
         relaxation.listed[self._pool] = True
         pace.step = max(pace.step, tuning.POOL_LEAST_STEP)
-        return relaxation.ascend(node, pace, tuning.POOL_STEPS, fresh=True)
+        seconds = tuning.ROUND_SHARE * self.best.budget.remaining
+        affordable = seconds / tuning.STEP_SECONDS_PER_PAIR / (len(balls.values) + 1)
+        steps = int(min(max(affordable, tuning.LEAST_POOL_STEPS), tuning.POOL_STEPS))
+        return relaxation.ascend(node, pace, steps, fresh=True)
 
     def _sample(self, node: Node) -> np.ndarray:
         """The pool, and as many others as take about the time of an ascent."""
@@ -247,9 +256,8 @@ class OnPools(Rounds):
         self._renew_pool(bids, guess.usage)
         allowed = int((node.status != CLOSED).sum())
         dual = Dual(value, guess.multipliers, rho, guess.usage)
-        return _Priced(
-            replace(node), dual, rows, len(rows) == allowed, bids.pairs * allowed / len(rows)
-        )
+        seconds = self._check_seconds(node, bids.pairs * allowed / len(rows))
+        return _Priced(replace(node), dual, rows, len(rows) == allowed, seconds)
 
     def _bids(self, node: Node, multipliers: np.ndarray, rows: np.ndarray) -> _Bids | None:
         costs = self.relaxation.costs(node)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from epas.certified import tuning
-from epas.certified.incumbent import Effort, Incumbent
+from epas.certified.incumbent import Incumbent
 from epas.certified.solutions.reweight import explore, settle
+from epas.frame import Frame
 from epas.norms import Lp, Norm
 from epas.norms.power import show_exponent
-from epas.problem import ContinuousProblem, Solution
+from epas.problem import ContinuousProblem, Problem, Solution
 from epas.referee import UNCONSTRAINED
 from scatterdim.budget import Budget
 from scatterdim.spaces import ContinuousSpace, EuclideanSpace
@@ -17,9 +18,21 @@ def incumbent_on(
     best: Incumbent[ContinuousProblem], space: EuclideanSpace, norm: Norm, centers: Solution
 ) -> Incumbent[ContinuousProblem]:
     """The space's coordinates, and these centers, are in the frame of `best` and stay as they are."""
-    problem = ContinuousProblem(ContinuousSpace(space), best.problem.k, norm, UNCONSTRAINED).plain()
-    effort = Effort(best.budget, int(best.random.integers(2**31)), best.jobs)
-    return Incumbent(problem, best.eps, centers, effort)
+    problem = ContinuousProblem(ContinuousSpace(space), best.problem.k, norm, UNCONSTRAINED)
+    return best.for_another(problem.in_frame(Frame()), centers)
+
+
+def weighted_sample(best: Incumbent[Problem], norm: Lp, size: int) -> tuple[np.ndarray, Lp]:
+    """Positions in P, drawn half by weight and half by cost, and a norm that makes up for that."""
+    problem = best.problem
+    weights = np.ones(problem.size) * norm.scale**norm.power
+    shares = problem.shares(problem.vector(best.centers))
+    chances = weights / weights.sum() + shares / (shares.sum() or 1)
+    chances /= chances.sum()
+    drawn, counts = np.unique(best.random.choice(problem.size, size, p=chances), return_counts=True)
+    factors = counts * weights[drawn] / chances[drawn]
+    factors = np.maximum(factors / factors.max(), tuning.LIGHTEST_SAMPLED)
+    return drawn, Lp(show_exponent(norm.z), weights=factors)
 
 
 def explore_on_samples(
@@ -32,17 +45,10 @@ def explore_on_samples(
     if type(norm) is not Lp or problem.size < tuning.SAMPLED_FROM * size:
         explore(best, budget, patience)
         return
-    weights = np.ones(problem.size) * norm.scale**norm.power
     for done in range(samples):
-        # Points are drawn half by weight and half by cost, and weighted to make up for that.
-        shares = problem.shares(problem.vector(best.centers))
-        chances = (weights / weights.sum() + shares / shares.sum()) / 2
-        if budget.spent or not np.isfinite(chances).all():
+        if budget.spent or best.value == 0:
             return
-        drawn = best.random.choice(problem.size, size, p=chances)
-        factors = weights[drawn] / chances[drawn]
-        factors = np.maximum(factors / factors.max(), tuning.LIGHTEST_SAMPLED)
-        weighted = Lp(show_exponent(norm.z), weights=factors)
+        drawn, weighted = weighted_sample(best, norm, size)
         sample = incumbent_on(
             best, EuclideanSpace(problem.coordinates[drawn]), weighted, best.centers
         )

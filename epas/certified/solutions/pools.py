@@ -1,5 +1,7 @@
 """The local search with no table: swaps with a changing pool of likely centers."""
 
+import copy
+
 import numpy as np
 
 from epas.certified import tuning
@@ -7,11 +9,14 @@ from epas.certified.costs import Costs
 from epas.certified.gathering import Surroundings, distinct
 from epas.certified.incumbent import Incumbent
 from epas.certified.lists import CostLists
+from epas.certified.solutions.images import weighted_sample
 from epas.certified.solutions.local import LocalSearch
 from epas.certified.solutions.pool_kernels import swap_in_pool
 from epas.frame import LARGEST
 from epas.neighbours import TwoNearest
+from epas.norms import Lp
 from epas.problem import FiniteProblem
+from scatterdim.spaces import GraphSpace
 
 
 class PoolSearch(LocalSearch):
@@ -107,3 +112,28 @@ class PoolSearch(LocalSearch):
             random.integers(len(problem.centers), size=count // 4),
         ]
         return distinct(np.append(first, random.permutation(np.concatenate(drawn))))
+
+
+def start_from_sample(best: Incumbent[FiniteProblem]) -> None:
+    """For a sum over many points, the long first descent is made on a sample of them.
+
+    In a graph a search takes as long however few of the vertices are points.
+    """
+    problem = best.problem
+    norm = problem.norm
+    size = tuning.SAMPLE + tuning.SAMPLE_PER_CENTER * problem.k
+    is_worth_it = problem.size >= tuning.SAMPLED_FROM * size and not isinstance(
+        problem.finite, GraphSpace
+    )
+    if not (type(norm) is Lp and is_worth_it and problem.connected) or problem.outliers:
+        return
+    drawn, weighted = weighted_sample(best, norm, size)
+    space = copy.copy(problem.finite)
+    space.points = problem.points[drawn]
+    part = FiniteProblem(
+        space, problem.k + len(problem.fixed), weighted, problem.constraints
+    ).in_frame(problem.frame)
+    sample = best.for_another(part, best.centers)
+    local = PoolSearch(sample)
+    local.polish(local.current)
+    best.offer(sample.centers)
