@@ -156,27 +156,11 @@ def continuous() -> None:
     report("three blobs in ℝ^50, center", blobs, 3, "center", 0.1, continuous=True)
 
 
-def large() -> None:
-    from sklearn.cluster import KMeans
-
-    heading(*COLUMNS)
-    random = np.random.default_rng(0)
-    points = (
-        random.normal(size=(100_000, 10))
-        + random.normal(size=(10, 10))[np.arange(100_000) % 10] * 2
-    )
-    for objective, free in (("means", True), ("median", False)):
-        name = f"100,000 points, {'continuous' if free else 'finite'} {objective}"
-        report(name, points, 10, objective, 0.01, continuous=free, time_limit=20)
-    model, seconds = timed(KMeans(10, n_init=10, random_state=0).fit, points)
-    row("the same, scikit-learn's KMeans", 10, "", f"{model.inertia_:.7g}", "", "", "no", seconds)
-
-
 if __name__ == "__main__":
     for free in (False, True):  # compile before timing
         epas.solve([0, 1, 3], 2, continuous=free)
     run_sections(
-        {f.__name__: f for f in (pmed, spopt, fasterpam, tsplib, general, continuous, large)},
+        {f.__name__: f for f in (pmed, spopt, fasterpam, tsplib, general, continuous)},
         sys.argv[1:],
     )
     print(f"\npeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")

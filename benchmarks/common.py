@@ -1,13 +1,17 @@
 """What the benchmarks share: the public instances, timing, and Markdown rows."""
 
 import csv
+import json
 import os
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
+
+from scatterdim.jsonlike import Json
 
 Output = TypeVar("Output")
 
@@ -50,3 +54,21 @@ def run_sections(sections: dict[str, Callable[[], None]], names: list[str]) -> N
         if name not in sections:
             sys.exit(f"the sections are: {', '.join(sections)}")
         sections[name]()
+
+
+# A child's peak memory starts at its parent's, so a small process stands in between.
+MEASURED = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "scatterdim", *sys.argv[1:]], stderr=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6)
+"""
+
+
+def command(*arguments: object) -> tuple[Json, float, float]:
+    """A whole process: its JSON, its seconds and its peak memory in GB."""
+    lines = subprocess.check_output(
+        [sys.executable, "-c", MEASURED, *map(str, arguments)]
+    ).splitlines()
+    seconds, memory = map(float, lines[-1].split())
+    return json.loads(lines[0]) if "--json" in arguments else None, seconds, memory

@@ -5,39 +5,19 @@
 The plain method is in `plain.py`. Our times are `search_seconds`, which include the distances.
 """
 
-import json
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import data_folder, heading, mean_ratio, row, run_sections, timed, tsv
+from common import command, data_folder, heading, mean_ratio, row, run_sections, timed, tsv
 
 import scatterdim
-from scatterdim.jsonlike import Json
 
 PLAIN = Path(__file__).with_name("plain.py")
 LIMIT = 60
 CP_SAT_LIMIT = 10
-
-
-# A child's peak memory starts at its parent's, so a small process stands in between.
-MEASURED = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run([sys.executable, "-m", "scatterdim", *sys.argv[1:]], stderr=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6)
-"""
-
-
-def command(*arguments: object) -> tuple[Json, float, float]:
-    """A whole process: its JSON, its seconds and its peak memory in GB."""
-    lines = subprocess.check_output(
-        [sys.executable, "-c", MEASURED, *map(str, arguments)]
-    ).splitlines()
-    seconds, memory = map(float, lines[-1].split())
-    return json.loads(lines[0]) if "--json" in arguments else None, seconds, memory
 
 
 def plain_method(path: object, case: dict[str, str]) -> float | None:

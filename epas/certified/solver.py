@@ -6,8 +6,9 @@ from functools import cache
 from typing import NamedTuple
 
 from epas.certified import tuning
+from epas.certified.bounds.records import Proved
 from epas.certified.incumbent import Effort, Incumbent, OutOfFrame
-from epas.certified.methods import Method, Proved, method_for
+from epas.certified.methods.table import Method, method_for
 from epas.certified.minorants import Linearised
 from epas.norms import Center
 from epas.problem import ContinuousProblem, Problem, problem_of

@@ -62,10 +62,11 @@ def rivals(context: Context) -> Iterator[Rival]:
 def _all_bounds(context: Context) -> Array:
     instance = context.instance
     require(size_of(instance) <= limits.TABLE_CELLS, "there are too many solutions for this proof")
-    vectors = _minima(context.table(), instance.free)
+    objective = instance.objective
+    vectors = _minima(DOWN.power(context.table(), objective.z), instance.free)
     pieces = np.array_split(vectors, min(len(vectors), vectors.size // PIECE_CELLS + 1))
-    form = instance.objective.form
-    return np.concatenate([trimmed_value(form, piece, DOWN, instance.outliers) for piece in pieces])
+    levels = [trimmed_value(objective.outer, piece, DOWN, instance.outliers) for piece in pieces]
+    return DOWN.power(np.concatenate(levels), 1 / objective.z)
 
 
 def _are_no_better(context: Context, wanted: Array) -> Array:

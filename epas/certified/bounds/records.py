@@ -8,6 +8,7 @@ import numpy as np
 
 from epas.frame import LARGEST
 from epas.referee import ProofRecord
+from scatterdim.definitions.stop import Stop
 from scatterdim.jsonlike import JsonObject
 
 
@@ -16,6 +17,13 @@ class Bound(NamedTuple):
 
     proof: ProofRecord
     value: float
+
+
+class Proved(NamedTuple):
+    """A proof, and why the search would have stopped if that proof is not enough."""
+
+    proof: ProofRecord
+    stop: Stop
 
 
 class _Branching(Protocol):
@@ -55,3 +63,7 @@ def preorder(root: AnyNode) -> Iterator[AnyNode]:
         node = stack.pop()
         yield node
         stack += reversed(node.children)
+
+
+def stronger(first: Bound, second: Bound) -> Bound:
+    return second if second.value > first.value else first

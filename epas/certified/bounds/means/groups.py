@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from epas.certified import tuning
 from epas.certified.bounds.means.admm import Group
 from epas.certified.bounds.means.dealing import dealt
-from epas.certified.bounds.records import Bound
+from epas.certified.bounds.records import Bound, stronger
 from epas.certified.incumbent import Incumbent
 from epas.certified.minorants import priorities_of
 from epas.certified.solutions.reweight import assign
@@ -45,7 +45,7 @@ class GroupSums:
             loss = self.best.value**2 - sum(group.cost for group in groups)
             if is_last or loss <= tuning.GROUP_LOSS * slack:
                 with threadpool_limits(self.best.jobs if count == 1 else 1):
-                    bound = max(bound, self._raised(groups), key=lambda found: found.value)
+                    bound = stronger(bound, self._raised(groups))
             if is_last:
                 self.is_stalled = not self._is_late
                 break

@@ -1,0 +1,95 @@
+"""The methods for continuous space."""
+
+from typing import NamedTuple
+
+from epas.certified import tuning
+from epas.certified.bounds.coarse import coarse_bound
+from epas.certified.bounds.means.groups import GroupSums
+from epas.certified.bounds.placements import branch_on_placements
+from epas.certified.bounds.records import Bound, Proved, stronger
+from epas.certified.bounds.spatial.projection import Projection
+from epas.certified.bounds.spatial.tree import SpatialTree
+from epas.certified.incumbent import Incumbent
+from epas.certified.minorants import is_means
+from epas.certified.solutions.balls import BallSearch
+from epas.certified.solutions.images import explore_on_samples
+from epas.problem import ContinuousProblem
+from epas.referee import NO_PROOF
+from scatterdim import limits
+from scatterdim.definitions.stop import Stop
+
+
+def by_placements(best: Incumbent[ContinuousProblem]) -> Proved:
+    coarse = _begin_in_continuous_space(best)
+    search = BallSearch(best)
+    search.explore()
+    bound, stop = branch_on_placements(search)
+    return Proved(stronger(coarse, bound).proof, stop)
+
+
+def in_turn(best: Incumbent[ContinuousProblem]) -> Proved:
+    """A short search for centers, each bound that applies, and last a longer search if there is a gap."""
+    bound = _begin_in_continuous_space(best)
+    first = best.budget.part(tuning.FIRST_MOVING_SHARE)
+    explore_on_samples(best, first, samples=1, patience=tuning.FIRST_PATIENCE)
+    is_late = False
+    for attempt in (_by_a_root, _by_longer_search, _by_groups, _by_regions):
+        if bound.value >= best.target or best.value == 0:
+            break
+        found, was_late = attempt(best)
+        bound = stronger(bound, found)
+        is_late |= was_late
+    return Proved(bound.proof, Stop.TIME_LIMIT if is_late else Stop.NO_STRONGER_BOUND)
+
+
+class _Attempt(NamedTuple):
+    bound: Bound = Bound(NO_PROOF, 0.0)
+    was_late: bool = False
+
+
+def _by_a_root(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    """For k-means: boxes without branching, where they can be enough."""
+    problem = best.problem
+    if not is_means(problem.norm) or problem.size > tuning.SPATIAL_POINTS:
+        return _Attempt()
+    with best.hurried(tuning.ROOT_SHARE):
+        if problem.dimension <= tuning.PROJECTED_AXES:
+            return _Attempt(SpatialTree(best).grow(1))
+        projection = Projection(best)
+        if projection.hope < best.target**2 + tuning.PROJECTED_SLACK * (
+            best.value**2 - best.target**2
+        ):
+            return _Attempt()
+        return _Attempt(projection.bound(1))
+
+
+def _by_longer_search(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    explore_on_samples(
+        best, best.budget.part(tuning.MOVING_SHARE), samples=tuning.SAMPLES, patience=1
+    )
+    return _Attempt()
+
+
+def _by_groups(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    if not is_means(best.problem.norm):
+        return _Attempt()
+    sums = GroupSums(best)
+    return _Attempt(sums.run(), not sums.is_stalled)
+
+
+def _by_regions(best: Incumbent[ContinuousProblem]) -> _Attempt:
+    problem = best.problem
+    if is_means(problem.norm) or problem.size > tuning.SPATIAL_POINTS:
+        return _Attempt()
+    if problem.dimension > limits.BOX_DIMENSION:
+        return _Attempt(Projection(best).bound(tuning.PROJECTED_NODES))
+    tree = SpatialTree(best)
+    return _Attempt(tree.grow(), not tree.is_stalled)
+
+
+def _begin_in_continuous_space(best: Incumbent[ContinuousProblem]) -> Bound:
+    if (
+        not best.problem.chart.is_plain
+    ):  # the start was chosen in a frame that may have merged points
+        best.offer(best.problem.spread_centers())
+    return coarse_bound(best)
