@@ -18,6 +18,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -92,6 +93,8 @@ class Arithmetic:
     def power(self, x: Operand, exponent: Fraction) -> Array:
         if exponent == 1:
             return np.asarray(x)
+        if exponent.denominator == 1 and 2 < exponent <= POW_ROUNDINGS:  # far quicker than `pow`
+            return self.settle(reduce(np.multiply, [x] * exponent.numerator), POW_ROUNDINGS)
         rounded = float(exponent) != exponent
         result = np.asarray(x) ** float(exponent)
         return self.settle(result, POW_ROUNDINGS + EXPONENT_ROUNDINGS * rounded)
