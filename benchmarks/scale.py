@@ -20,6 +20,7 @@ from common import command, data_folder, heading, row, run_sections, timed, tsv
 from scipy.spatial import Delaunay, KDTree
 from scipy.spatial.distance import cdist
 
+import epas
 import scatterdim
 
 FOLDER = tempfile.TemporaryDirectory()
@@ -28,6 +29,8 @@ COLUMNS = "instance", "k", "ε", "cost", "gap", "seconds", "GB", "verify, s"
 PEER_COLUMNS = "peer's cost / ours", "peer, s"
 # Published values are cut to about six digits, or to whole numbers.
 PUBLISHED_ERROR = 1e-5
+PUBLISHED_SECONDS = 1
+PUBLISHED_SECONDS_PER_POINT = 2e-4
 OPTIMA = {
     (r["file"], r["objective"].removeprefix("k-"), r["k"]): r["value"] for r in tsv("optima.tsv")
 }
@@ -174,6 +177,32 @@ def small() -> None:
         row(objective.partition(":/")[0], *cells)
 
 
+def published() -> None:
+    """Every clustering value of optima.tsv, with a short time limit: no bound may pass it."""
+    shares = []
+    for (file, objective, k), value in OPTIMA.items():
+        if objective == "treewidth":
+            continue
+        rounding = (
+            {"rounding": "floor" if objective == "median" else "none"} if "tsplib" in file else {}
+        )
+        free = objective == "means"
+        space = scatterdim.load(data_folder() / file, continuous=free, **({} if free else rounding))
+        limit = PUBLISHED_SECONDS + len(space) * PUBLISHED_SECONDS_PER_POINT
+        result = epas.solve(
+            space, int(k), objective, 0.005, continuous=free, time_limit=limit, jobs=2
+        )
+        # Radii of points are published to the nearest whole number, or to two decimals.
+        rounded = (
+            0.5 * 10.0 ** -len(value.partition(".")[2]) * (objective == "center" and bool(rounding))
+        )
+        most = (float(value) + rounded) * (1 + PUBLISHED_ERROR)
+        assert result.lower_bound <= most, (file, objective, k, result.lower_bound)
+        shares.append(result.lower_bound / float(value))
+    heading("published values", "least bound / value", "median bound / value")
+    row(len(shares), min(shares), float(np.median(shares)))
+
+
 def growth() -> None:
     """Uniform points in a square, with k = √n."""
     heading(*COLUMNS, *PEER_COLUMNS)
@@ -186,5 +215,5 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    sections = (sums, centers, means, ranked, small, growth)
+    sections = (sums, centers, means, ranked, small, published, growth)
     run_sections({section.__name__: section for section in sections}, sys.argv[1:])

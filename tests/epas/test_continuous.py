@@ -141,3 +141,10 @@ def test_many_points_are_sampled_and_dealt_into_groups():
     assert result.certified
     assert len(result.certificate()["proof"]["groups"]) > 1
     assert result.cost <= ROOM * sum(1500 * points[i::3].var(axis=0).sum() for i in range(3))
+
+
+def test_weights_so_light_that_no_projection_fits():
+    points = np.random.default_rng(0).integers(0, 9, (5, 7))
+    light = norms.Priority(norms.Median(weights=[1e-100] * 5), [1e-100] * 5)
+    result = epas.solve(points, 2, light, continuous=True, time_limit=0.2)
+    assert 0 < result.lower_bound <= result.cost

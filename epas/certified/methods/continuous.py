@@ -12,7 +12,7 @@ from epas.certified.bounds.spatial.tree import SpatialTree
 from epas.certified.incumbent import Incumbent
 from epas.certified.minorants import is_means
 from epas.certified.solutions.balls import BallSearch
-from epas.certified.solutions.images import explore_on_samples
+from epas.certified.solutions.images import explore_on_samples, has_images
 from epas.problem import ContinuousProblem
 from epas.referee import NO_PROOF
 from scatterdim import limits
@@ -47,10 +47,15 @@ class _Attempt(NamedTuple):
     was_late: bool = False
 
 
+def _suits_boxes(problem: ContinuousProblem) -> bool:
+    needs_no_image = problem.dimension <= tuning.PROJECTED_AXES
+    return problem.size <= tuning.SPATIAL_POINTS and (needs_no_image or has_images(problem))
+
+
 def _by_a_root(best: Incumbent[ContinuousProblem]) -> _Attempt:
     """For k-means: boxes without branching, where they can be enough."""
     problem = best.problem
-    if not is_means(problem.norm) or problem.size > tuning.SPATIAL_POINTS:
+    if not (is_means(problem.norm) and _suits_boxes(problem)):
         return _Attempt()
     with best.hurried(tuning.ROOT_SHARE):
         if problem.dimension <= tuning.PROJECTED_AXES:
@@ -79,7 +84,7 @@ def _by_groups(best: Incumbent[ContinuousProblem]) -> _Attempt:
 
 def _by_regions(best: Incumbent[ContinuousProblem]) -> _Attempt:
     problem = best.problem
-    if is_means(problem.norm) or problem.size > tuning.SPATIAL_POINTS:
+    if is_means(problem.norm) or not _suits_boxes(problem):
         return _Attempt()
     if problem.dimension > limits.BOX_DIMENSION:
         return _Attempt(Projection(best).bound(tuning.PROJECTED_NODES))

@@ -10,8 +10,14 @@ from epas.norms import Lp, Norm
 from epas.norms.power import show_exponent
 from epas.problem import ContinuousProblem, Problem, Solution
 from epas.referee import UNCONSTRAINED
+from scatterdim import limits
 from scatterdim.budget import Budget
 from scatterdim.spaces import ContinuousSpace, EuclideanSpace
+
+
+def has_images(problem: ContinuousProblem) -> bool:
+    """Under extreme weights, the frame's coordinates can pass the limits on a space."""
+    return bool(np.abs(problem.coordinates).sum(axis=1).max() < limits.MAGNITUDE / 2)
 
 
 def incumbent_on(
@@ -42,7 +48,7 @@ def explore_on_samples(
     problem = best.problem
     norm = problem.norm
     size = tuning.SAMPLE + tuning.SAMPLE_PER_CENTER * problem.k
-    if type(norm) is not Lp or problem.size < tuning.SAMPLED_FROM * size:
+    if type(norm) is not Lp or problem.size < tuning.SAMPLED_FROM * size or not has_images(problem):
         explore(best, budget, patience)
         return
     for done in range(samples):
