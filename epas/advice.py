@@ -11,7 +11,6 @@ from scatterdim.hints import by_interface, option, setting
 REASONS = {
     Stop.PRECISION: "floating point cannot close the gap",
     Stop.NO_STRONGER_BOUND: "no stronger bound is available for this instance",
-    Stop.TOO_LARGE: "the instance is too large for the strong bounds",
     Stop.MEMORY: "the proof reached its size limit",
     Stop.TIME_LIMIT: "the time limit was reached",
     Stop.RESTARTS: "Algorithm 1 proves no bound; it stopped after its restarts",
