@@ -299,6 +299,8 @@ PLACEMENT_CHECK_SHARE = 1 / 3
 SPATIAL_POOL = 2500
 NODE_SPATIAL_POOL = 300
 SPATIAL_POOL_CELLS = 3_000_000
+# In a round, one new place is tried for so many that the pool holds.
+POOL_PER_NEW_PLACE = 8
 # A place joins the pool if it gains this share of what the best in the pool does.
 JOINING_GAIN = 0.97
 SPATIAL_STEPS = 600

@@ -15,6 +15,7 @@ from epas.checker import (
     lagrangian,
     placements,
     proofs,
+    reading,
     requests,
     secants,
     semidefinite,
@@ -112,9 +113,9 @@ def assess(context: Context, cost: Cost, bound: float) -> Assessment:
     return Assessment(cost, min(lower, cost.low), optimal=bound == math.inf or lower >= cost.high)
 
 
-def read_proof(instance: Instance, record: proofs.Record) -> proofs.Proof:
-    sizes = proofs.Sizes(instance.size, len(instance.space.centers), instance.free)
-    return proofs.read_proof(record, sizes)
+def read_proof(instance: Instance, record: reading.Record) -> proofs.Proof:
+    sizes = reading.Sizes(instance.size, len(instance.space.centers), instance.free)
+    return reading.read_proof(record, sizes)
 
 
 def check(space: Space, certificate: Certificate, function: Objective | None = None) -> str:

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from epas.certified import tuning
 from epas.certified.bounds.coarse import coarse_bound
-from epas.certified.bounds.pricing import OnPools
+from epas.certified.bounds.pooled.rounds import OnPools
 from epas.certified.bounds.radii import Radii
 from epas.certified.bounds.records import Proved, stronger
 from epas.certified.bounds.relaxations import Linear, Ranked, Relaxation
