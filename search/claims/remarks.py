@@ -87,6 +87,12 @@ def _share_of_eps(case: Instance) -> float:
     return case.share_of_eps(case.run) if case.run.succeeded else 0
 
 
+def _barely_succeeds() -> Instance:
+    """Only about one drawn case in fifty comes as near to 1+ε."""
+    points = [[7, 16], [0, 10], [14, 0], [9, 0], [3, 0], [11, 30], [21, 29]]
+    return Instance(as_space(points), 2, "zero weights", Fraction(9, 10), seed=116)
+
+
 def _share_of_opt(case: Instance) -> float:
     """The guess that is tried."""
     return 1 / (1 + case.seed % 12)
@@ -213,6 +219,7 @@ CLAIMS = [
             _share_of_eps,
             lambda case: case.iterates,
             near="0.9",
+            hard=lambda: [_barely_succeeds()],
         ),
         severity=Severity.MISPRINT,
     ),
