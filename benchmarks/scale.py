@@ -211,7 +211,7 @@ def growth() -> None:
         k = math.isqrt(size)
         path = Path(FOLDER.name) / f"{size}.csv"
         np.savetxt(path, points, delimiter=",", fmt="%.7f", header="x,y", comments="")
-        report(path, k, "median", 0.02, "--time-limit", 600, peer=fasterpam(points, k, np.asarray))
+        report(path, k, "median", 0.05, "--time-limit", 300, peer=fasterpam(points, k, np.asarray))
 
 
 if __name__ == "__main__":

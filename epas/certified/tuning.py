@@ -94,10 +94,12 @@ RESTART_EVERY = 50
 # A tremor hands over the border points that Lloyd's step keeps. Its size is in mean distances.
 TREMOR_SHARE = 0.3
 TREMOR_SIZES = (0.05, 0.4)
-# Shares of the time for moving centers: at first, with this share of the patience, and later.
+# Shares of the time for moving centers: at first, with this share of the patience, and later,
+# where a bound follows and where none does.
 FIRST_MOVING_SHARE = 0.2
 FIRST_PATIENCE = 0.2
 MOVING_SHARE = 0.2
+LAST_MOVING_SHARE = 0.8
 # A sample has so many points and more for each center, and is drawn from this many times as many.
 SAMPLE = 1000
 SAMPLE_PER_CENTER = 100
@@ -173,12 +175,18 @@ CHECK_SECONDS_PER_CELL = 2.5e-9
 POOL = 100
 POOL_PER_CENTER = 20
 POOL_PAIRS = 8_000_000
-LEAST_POOL_PAIRS_PER_POINT = 24
+LEAST_POOL_PAIRS_PER_POINT = 36
 # A center stays in the pool if the fractional solution uses it this much.
 POOL_USAGE = 0.01
 POOL_STEPS = 100
 POOL_ROUNDS = 12
 ROOT_POOL_ROUNDS = 200
+# After so many rounds at the root, the pool and the steps grow by this factor, up to the next in all.
+QUICK_POOL_ROUNDS = 2
+POOL_GROWTH = 1.3
+MOST_POOL_GROWTH = 3
+# A search for solutions between rounds is worth it if it gains so many times a descent's least gain.
+WORTHWHILE = 3
 POOL_FIRST_STEP = 0.1
 POOL_LEAST_STEP = 0.05
 POOL_BLEND = 0.05

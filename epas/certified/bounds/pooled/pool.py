@@ -36,8 +36,13 @@ class Pool:
         self.k = best.problem.k
         self.z = relaxation.z
         self._room = tuning.POOL + tuning.POOL_PER_CENTER * self.k
+        self._most_room = tuning.MOST_POOL_GROWTH * self._room
         self.rows = best.random.permutation(len(best.problem.centers))[: self._room]
-        self._regions = self.neighbours.two_nearest(self.rows[: self._room // 2]).owners
+        self._regions = self.neighbours.two_nearest(self.rows).owners
+
+    def enlarge(self) -> None:
+        """A larger pool flatters less. Its pairs with points stay within their limit."""
+        self._room = min(int(self._room * tuning.POOL_GROWTH), self._most_room)
 
     def hand_over(self, node: Node, reach: np.ndarray) -> None:
         """Give the relaxation the lists of as many of the centers as there is room for."""

@@ -47,6 +47,8 @@ class OnPools(Rounds):
         self._reaches = Reaches(self.best, local.current)
         # By how much a sample's bound must pass the goal, for it to be worth confirming.
         self._caution = tuning.FIRST_CAUTION * (relaxation.aim - relaxation.goal)
+        self._waiting = 0
+        self._pause = 1
 
     def header(self) -> JsonObject:
         return self.relaxation.header() | {"tiled": True}
@@ -60,11 +62,12 @@ class OnPools(Rounds):
         pace = Pace(tuning.POOL_FIRST_STEP, tuning.POOL_BLEND)
         leader: _Priced | None = None
         proved: _Priced | None = None
+        steps = tuning.POOL_STEPS
         idle = 0
-        for _ in range(tuning.POOL_ROUNDS if node.depth else tuning.ROOT_POOL_ROUNDS):
+        for done in range(1, 1 + (tuning.POOL_ROUNDS if node.depth else tuning.ROOT_POOL_ROUNDS)):
             if self._is_late(leader):
                 break
-            guess = self._ascend_in_pool(node, pace)
+            guess = self._ascend_in_pool(node, pace, steps)
             priced = self._judged(node, guess, improve)
             if priced is None:
                 break
@@ -79,15 +82,22 @@ class OnPools(Rounds):
             is_closed = proved is not None and proved.value >= relaxation.goal
             if is_closed or self._is_settled(node, guess, leader, idle):
                 break
+            # A root that the first rounds have not closed needs a finer ascent on more centers.
+            if node.depth == 0 and done >= tuning.QUICK_POOL_ROUNDS:
+                self._pool.enlarge()
+                steps = min(
+                    int(steps * tuning.POOL_GROWTH), tuning.MOST_POOL_GROWTH * tuning.POOL_STEPS
+                )
+                pace.blend = max(tuning.LAST_BLEND, pace.blend * tuning.BLEND_DECAY)
         return self._concluded(node, leader, proved)
 
-    def _ascend_in_pool(self, node: Node, pace: Pace) -> Dual:
+    def _ascend_in_pool(self, node: Node, pace: Pace, steps: int) -> Dual:
         relaxation = self.relaxation
         self._pool.hand_over(node, self._reaches.widened(relaxation.reach(node) ** (1 / self.z)))
         pace.step = max(pace.step, tuning.POOL_LEAST_STEP)
         seconds = tuning.ROUND_SHARE * self.best.budget.remaining
         affordable = seconds / tuning.STEP_SECONDS_PER_PAIR / (len(relaxation.lists.costs) + 1)
-        steps = int(min(max(affordable, tuning.LEAST_POOL_STEPS), tuning.POOL_STEPS))
+        steps = int(min(max(affordable, tuning.LEAST_POOL_STEPS), steps))
         return relaxation.ascend(node, pace, steps, fresh=True)
 
     def _judged(self, node: Node, guess: Dual, improve: Improve) -> _Priced | None:
@@ -96,12 +106,25 @@ class OnPools(Rounds):
         if priced is None:
             return None
         if priced.value < self.relaxation.goal and not self._is_late(priced):
-            with self.best.hurried(tuning.IMPROVING_SHARE):
-                improve(node, priced.dual)
+            self._seek_solution(node, priced.dual, improve)
         self.relaxation.report(node.bound)
         if priced.value >= self.relaxation.goal + self._caution and not priced.is_bound:
             return self._confirmed(priced)
         return priced
+
+    def _seek_solution(self, node: Node, dual: Dual, improve: Improve) -> None:
+        """Each search that gains little doubles the rounds to wait for the next."""
+        self._waiting -= 1
+        if self._waiting > 0:
+            return
+        before = self.best.value
+        work = self.local.work
+        with self.best.hurried(tuning.IMPROVING_SHARE):
+            improve(node, dual)
+        if self.local.work > work:
+            has_gained = self.best.value < before * (1 - tuning.WORTHWHILE * self.local.least_gain)
+            self._pause = 1 if has_gained else 2 * self._pause
+            self._waiting = self._pause
 
     def _price(self, node: Node, guess: Dual, rows: np.ndarray) -> _Priced | None:
         """None if it is interrupted. The best bidders join the pool."""
