@@ -28,7 +28,7 @@ def by_placements(best: Incumbent[ContinuousProblem]) -> Proved:
 
 
 def in_turn(best: Incumbent[ContinuousProblem]) -> Proved:
-    """A short search for centers, each bound that applies, and last a longer search if there is a gap."""
+    """A short search for centers, and then each attempt in turn for as long as there is a gap."""
     bound = _begin_in_continuous_space(best)
     first = best.budget.part(tuning.FIRST_MOVING_SHARE)
     explore_on_samples(best, first, samples=1, patience=tuning.FIRST_PATIENCE)
@@ -61,17 +61,16 @@ def _by_a_root(best: Incumbent[ContinuousProblem]) -> _Attempt:
         if problem.dimension <= tuning.PROJECTED_AXES:
             return _Attempt(SpatialTree(best).grow(1))
         projection = Projection(best)
-        if projection.hope < best.target**2 + tuning.PROJECTED_SLACK * (
-            best.value**2 - best.target**2
-        ):
+        goal = best.target**2
+        if projection.hope < goal + tuning.PROJECTED_SLACK * (best.value**2 - goal):
             return _Attempt()
         return _Attempt(projection.bound(1))
 
 
 def _by_longer_search(best: Incumbent[ContinuousProblem]) -> _Attempt:
-    explore_on_samples(
-        best, best.budget.part(tuning.MOVING_SHARE), samples=tuning.SAMPLES, patience=1
-    )
+    bound_follows = is_means(best.problem.norm) or _suits_boxes(best.problem)
+    budget = best.budget.part(tuning.MOVING_SHARE if bound_follows else tuning.LAST_MOVING_SHARE)
+    explore_on_samples(best, budget, samples=tuning.SAMPLES, patience=1)
     return _Attempt()
 
 
@@ -93,8 +92,7 @@ def _by_regions(best: Incumbent[ContinuousProblem]) -> _Attempt:
 
 
 def _begin_in_continuous_space(best: Incumbent[ContinuousProblem]) -> Bound:
-    if (
-        not best.problem.chart.is_plain
-    ):  # the start was chosen in a frame that may have merged points
+    # The start was chosen in a frame that may have merged points.
+    if not best.problem.chart.is_plain:
         best.offer(best.problem.spread_centers())
     return coarse_bound(best)

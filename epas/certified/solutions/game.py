@@ -94,12 +94,9 @@ class Game:
         if is_slow or not len(traces.points) or self.witnesses.are_everyone:
             return rows
         covered = traces.everyone[:, rows].toarray()
-        distances = np.array(
-            [self.witnesses.costs(point, rows) for point in traces.points.tolist()]
-        )
-        owners = np.where(
-            covered.any(axis=1), np.where(covered, distances, np.inf).argmin(axis=1), -1
-        )
+        costs = np.array([self.witnesses.costs(point, rows) for point in traces.points.tolist()])
+        owners = np.where(covered, costs, np.inf).argmin(axis=1)
+        owners[~covered.any(axis=1)] = -1
         by_point = traces.everyone.tocsr()
         centered = rows.copy()
         for cluster in np.unique(owners[owners >= 0]):
@@ -115,17 +112,14 @@ class Game:
 
     def _ask_oracle(self, points: np.ndarray, rows: np.ndarray, radius: Radius) -> int:
         problem = self.problem
-        radii = np.ldexp(
-            radius.value * (1 + ETA) / self.witnesses.priorities[points], problem.frame.scale
-        )
+        radii = radius.value * (1 + ETA) / self.witnesses.priorities[points]
+        radii = np.ldexp(radii, problem.frame.scale)
         if not ((radii > 1 / LARGEST) & (radii < LARGEST)).all():
             return int(rows[0])
         among = copy.copy(problem.finite)
         among.centers = problem.centers[rows[:: len(rows) // tuning.ORACLE_CENTERS + 1]]
-        requests = [
-            Request(problem.labels[p], r) for p, r in zip(points, radii.tolist(), strict=True)
-        ]
-        center = ORACLE(among, requests, ETA).center
-        return int(
-            rows[0] if center is None else problem.rows_of(np.array(among.center_index(center)))
-        )
+        labels = [problem.labels[point] for point in points]
+        center = ORACLE(among, list(map(Request, labels, radii.tolist())), ETA).center
+        if center is None:
+            return int(rows[0])
+        return int(np.searchsorted(problem.centers, among.center_index(center)))

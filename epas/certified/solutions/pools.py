@@ -122,18 +122,15 @@ def start_from_sample(best: Incumbent[FiniteProblem]) -> None:
     problem = best.problem
     norm = problem.norm
     size = tuning.SAMPLE + tuning.SAMPLE_PER_CENTER * problem.k
-    is_worth_it = problem.size >= tuning.SAMPLED_FROM * size and not isinstance(
-        problem.finite, GraphSpace
-    )
-    if not (type(norm) is Lp and is_worth_it and problem.connected) or problem.outliers:
+    if problem.size < tuning.SAMPLED_FROM * size or isinstance(problem.finite, GraphSpace):
+        return
+    if type(norm) is not Lp or problem.outliers or not problem.connected:
         return
     drawn, weighted = weighted_sample(best, norm, size)
     space = copy.copy(problem.finite)
     space.points = problem.points[drawn]
-    part = FiniteProblem(
-        space, problem.k + len(problem.fixed), weighted, problem.constraints
-    ).in_frame(problem.frame)
-    sample = best.for_another(part, best.centers)
+    part = FiniteProblem(space, problem.k + len(problem.fixed), weighted, problem.constraints)
+    sample = best.for_another(part.in_frame(problem.frame), best.centers)
     local = PoolSearch(sample)
     local.polish(local.current)
     best.offer(sample.centers)
