@@ -15,6 +15,23 @@ from scatterdim.jsonlike import JsonObject
 Improve: TypeAlias = Callable[[Node, Dual], None]
 
 
+class Backoff:
+    """Each try that is of no use doubles the turns until the next."""
+
+    def __init__(self) -> None:
+        self._waiting = 0
+        self._pause = 1
+
+    def take_turn(self) -> bool:
+        """Whether a try is due."""
+        self._waiting -= 1
+        return self._waiting <= 0
+
+    def tried(self, *, was_useful: bool) -> None:
+        self._pause = 1 if was_useful else 2 * self._pause
+        self._waiting = self._pause
+
+
 class Rounds(ABC):
     """`check_seconds` is about what the checker will need for the nodes so far."""
 
@@ -69,9 +86,7 @@ class OnTable(Rounds):
     def __init__(self, relaxation: Relaxation, lists: CostLists) -> None:
         super().__init__(relaxation)
         relaxation.lists = lists
-        # The idle nodes to let pass before the next exact solve, and after one that is of no use.
-        self._waiting = 0
-        self._pause = 1
+        self._exact_solves = Backoff()
 
     def header(self) -> JsonObject:
         return self.relaxation.header()
@@ -109,20 +124,14 @@ class OnTable(Rounds):
 
     def _solved_exactly(self, node: Node, dual: Dual, improve: Improve) -> Dual:
         """Where a branch gains nothing, the ascent may be what is stuck, rather than the bound."""
-        self._waiting -= 1
-        is_sparse = self.relaxation.size <= tuning.EXACT_CLUSTER_SIZE * self.best.problem.k
-        if (
-            self._waiting >= 0
-            or not is_sparse
-            or self.best.problem.outliers
-            or self.best.budget.spent
-        ):
+        problem = self.best.problem
+        is_suited = problem.size <= tuning.EXACT_CLUSTER_SIZE * problem.k and not problem.outliers
+        if not (self._exact_solves.take_turn() and is_suited) or self.best.budget.spent:
             return dual
         trial = replace(node)
         exact = self.relaxation.ascend(trial, Pace(0, 1, exact=True), 1, fresh=True)
         gained = (exact.value - dual.value) / (self.relaxation.goal - dual.value)
-        self._pause = 1 if gained > tuning.USEFUL_EXACT_GAIN else 2 * self._pause
-        self._waiting = self._pause - 1
+        self._exact_solves.tried(was_useful=gained > tuning.USEFUL_EXACT_GAIN)
         if gained <= 0:
             return dual
         node.multipliers = trial.multipliers

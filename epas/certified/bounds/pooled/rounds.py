@@ -16,7 +16,7 @@ from epas.certified.bounds.pooled.pool import Pool
 from epas.certified.bounds.pooled.reaches import Reaches
 from epas.certified.bounds.records import packed
 from epas.certified.bounds.relaxations import Node, Relaxation
-from epas.certified.bounds.rounds import Improve, Rounds
+from epas.certified.bounds.rounds import Backoff, Improve, Rounds
 from epas.certified.solutions.pools import PoolSearch
 from epas.frame import LARGEST
 from scatterdim.jsonlike import JsonObject
@@ -47,8 +47,7 @@ class OnPools(Rounds):
         self._reaches = Reaches(self.best, local.current)
         # By how much a sample's bound must pass the goal, for it to be worth confirming.
         self._caution = tuning.FIRST_CAUTION * (relaxation.aim - relaxation.goal)
-        self._waiting = 0
-        self._pause = 1
+        self._searches = Backoff()
 
     def header(self) -> JsonObject:
         return self.relaxation.header() | {"tiled": True}
@@ -113,9 +112,7 @@ class OnPools(Rounds):
         return priced
 
     def _seek_solution(self, node: Node, dual: Dual, improve: Improve) -> None:
-        """Each search that gains little doubles the rounds to wait for the next."""
-        self._waiting -= 1
-        if self._waiting > 0:
+        if not self._searches.take_turn():
             return
         before = self.best.value
         work = self.local.work
@@ -123,8 +120,7 @@ class OnPools(Rounds):
             improve(node, dual)
         if self.local.work > work:
             has_gained = self.best.value < before * (1 - tuning.WORTHWHILE * self.local.least_gain)
-            self._pause = 1 if has_gained else 2 * self._pause
-            self._waiting = self._pause
+            self._searches.tried(was_useful=has_gained)
 
     def _price(self, node: Node, guess: Dual, rows: np.ndarray) -> _Priced | None:
         """None if it is interrupted. The best bidders join the pool."""
