@@ -4,7 +4,7 @@ A branch on one center gains nothing, as a near twin takes its place. So the tre
 center covers two given witnesses (Ryan and Foster), which speaks of all such twins at once.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from epas.certified import tuning
 from epas.certified.bounds.dual import FREE, Ascent, Pace
-from epas.certified.bounds.records import pack_weights, preorder
+from epas.certified.bounds.records import ProofNode, pack_weights, preorder
 from epas.certified.bounds.tableau import Tableau
 from epas.certified.costs import Costs
 from epas.certified.incumbent import Incumbent
@@ -40,16 +40,10 @@ class Decision(NamedTuple):
 
 
 @dataclass
-class _Node:
-    record: JsonObject = field(default_factory=dict)
-    children: list["_Node"] = field(default_factory=list)
-
-
-@dataclass
 class _Open:
     """A node that waits, with the masks that the checker will have for it."""
 
-    node: _Node
+    node: ProofNode
     tableau: Tableau
     alive: np.ndarray
     added: tuple[np.ndarray, ...] = ()
@@ -64,18 +58,16 @@ class _Step(NamedTuple):
 
 
 class CoverTree:
-    """`work` counts the cells that pivots have passed over."""
-
     def __init__(self, best: Incumbent[FiniteProblem], traces: Traces) -> None:
         self.best = best
         self.traces = traces
         self.k = best.problem.k
         self.spared = best.problem.outliers
         self.size, self.count = traces.matrix.shape
-        self.work = 0
         self._by_column = traces.matrix.T.astype(np.int64)
 
     def decide(self, work: float) -> Decision:
+        """`work` is the cells that pivots may pass over."""
         width = self.count + self.size * bool(self.spared)
         if self.size * width > tuning.TABLEAU_CELLS:
             return self._decide_at_root(work)
@@ -84,15 +76,15 @@ class CoverTree:
             if decision.proof:
                 return decision
         self._matrix = self.traces.matrix.toarray()
-        root = _Node()
+        root = ProofNode()
         tableau = Tableau.of(self._matrix, self.spared, DEAR * self.k)
         stack = [_Open(root, tableau, np.ones(self.count, bool))]
         jobs = self.best.jobs if self.size * width >= tuning.THREADED_CELLS else 1
         while stack:
             batch = [stack.pop() for _ in range(min(jobs, len(stack)))]
-            steps = in_parallel(partial(self._process, most=work - self.work), batch, jobs)
+            steps = in_parallel(partial(self._process, most=work), batch, jobs)
             for step in reversed(steps):
-                self.work += step.work
+                work -= step.work
                 if step.children is None:
                     return Decision(columns=step.cover)
                 stack += reversed(step.children)
@@ -132,7 +124,7 @@ class CoverTree:
         if together is None:
             return _Step(work, None)
         item.node.record["together"] = together
-        item.node.children = first, second = [_Node(), _Node()]
+        item.node.children = first, second = [ProofNode(), ProofNode()]
         holders = self._matrix[together].all(axis=0)
         some = _Open(first, tableau.within(alive).with_row(holders), alive, (*item.added, holders))
         none = _Open(second, tableau.within(alive & ~holders), alive & ~holders, item.added)

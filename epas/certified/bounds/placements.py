@@ -9,27 +9,19 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
 from epas.certified import tuning
-from epas.certified.bounds.records import Bound, pack_floats, preorder
+from epas.certified.bounds.records import Bound, ProofNode, pack_floats, preorder
 from epas.certified.solutions.balls import BallSearch
 from epas.referee import ProofRecord
 from scatterdim.budget import Budget
 from scatterdim.definitions.stop import Stop
-from scatterdim.jsonlike import JsonObject
 
 # The points of each cluster.
 Clusters: TypeAlias = tuple[tuple[int, ...], ...]
-
-
-@dataclass(slots=True)
-class _Node:
-    record: JsonObject
-    children: list["_Node"] = field(default_factory=list)
 
 
 def _placements(clusters: Clusters, point: int, k: int) -> Iterator[Clusters]:
@@ -58,9 +50,9 @@ def _next_point(search: BallSearch, clusters: Clusters) -> int | None:
 
 def branch_on_placements(search: BallSearch) -> tuple[Bound, Stop]:
     best = search.best
-    root = _Node({})
+    root = ProofNode()
     order = itertools.count()
-    heap: list[tuple[float, int, _Node, Clusters]] = [(0.0, 0, root, ())]
+    heap: list[tuple[float, int, ProofNode, Clusters]] = [(0.0, 0, root, ())]
     least_leaf = math.inf
     stop = Stop.PRECISION
     clock = Budget()
@@ -82,7 +74,7 @@ def branch_on_placements(search: BallSearch) -> tuple[Bound, Stop]:
         node.record["point"] = point
         for cluster, placed in enumerate(_placements(clusters, point, best.problem.k)):
             ball = search.ball(placed[cluster])
-            child = _Node({})
+            child = ProofNode()
             if ball.radius > bound:
                 child.record = {"cluster": cluster, "weights": pack_floats(ball.weights)}
             node.children.append(child)

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
@@ -24,6 +25,14 @@ class Proved(NamedTuple):
 
     proof: ProofRecord
     stop: Stop
+
+
+@dataclass(slots=True)
+class ProofNode:
+    """What the certificate says of a node, and its subtrees in the certificate's order."""
+
+    record: JsonObject = field(default_factory=dict)
+    children: list["ProofNode"] = field(default_factory=list)
 
 
 class _Branching(Protocol):
