@@ -4,6 +4,9 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
 
 from scatterdim.definitions.stop import Stop
@@ -17,6 +20,18 @@ PROGRESS_EVERY = 2.0
 interrupt = threading.Event()
 progress_log = logging.getLogger("scatterdim.progress")
 
+_heeded = ContextVar("heeded", default=interrupt)
+
+
+@contextmanager
+def heeding(event: threading.Event) -> Iterator[None]:
+    """Budgets made here heed this event in place of `interrupt`, in a process that others share."""
+    token = _heeded.set(event)
+    try:
+        yield
+    finally:
+        _heeded.reset(token)
+
 
 class Budget:
     """A deadline that searches poll between short slices of work."""
@@ -25,6 +40,7 @@ class Budget:
         if seconds is not None and not (isinstance(seconds, Real) and float(seconds) >= 0):
             name = by_interface("--time-limit", "time_limit")
             raise InputError(f"{name} must be a number of seconds ≥ 0, got {seconds!r}")
+        self._interrupt = _heeded.get()
         self._start = time.perf_counter()
         self._reported = math.inf if silent else self._start
         self._deadline = math.inf if seconds is None else self._start + float(seconds)
@@ -39,16 +55,25 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        return interrupt.is_set() or time.perf_counter() >= self._deadline
+        return self._interrupt.is_set() or time.perf_counter() >= self._deadline
 
     @property
     def reason(self) -> Stop:
         """The `stop` of a result that this budget cut short."""
-        return Stop.INTERRUPTED if interrupt.is_set() else Stop.TIME_LIMIT
+        return Stop.INTERRUPTED if self._interrupt.is_set() else Stop.TIME_LIMIT
 
     def reason_or(self, otherwise: Stop) -> Stop:
         """The budget's reason if it is spent."""
         return self.reason if self.spent else otherwise
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """The time spent in here does not count."""
+        before = time.perf_counter()
+        yield
+        pause = time.perf_counter() - before
+        self._start += pause
+        self._deadline += pause
 
     def part(self, share: float, at_most: float = math.inf) -> "Budget":
         """A budget for one phase: a share of the time that is left."""

@@ -6,12 +6,16 @@ Ctrl-C into a SystemError.
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
+
+from scatterdim.budget import interrupt
 
 if TYPE_CHECKING:
     from llvmlite.ir import IRBuilder, Value
@@ -22,13 +26,25 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
 
+def _compiled(
+    function: Callable[Parameters, Returned], **options: bool
+) -> Callable[Parameters, Returned]:
+    jit = partial(numba.njit, nogil=True, error_model="numpy", **options)
+    try:
+        compiled = jit(cache=True)(function)
+    except RuntimeError:
+        compiled = jit()(function)
+    return cast(Callable[Parameters, Returned], compiled)
+
+
 def kernel(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Compile on first use, release the GIL, and cache on disk where a folder is writable."""
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    return cast(Callable[Parameters, Returned], compiled)
+    return _compiled(function)
+
+
+def lean_kernel(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
+    """A kernel that makes no arrays, and so need not count references. That makes calls cheap."""
+    return _compiled(function, _nrt=False)
 
 
 class _CompileNotice(event.Listener):
@@ -44,6 +60,25 @@ class _CompileNotice(event.Listener):
 
 
 event.register("numba:compile", _CompileNotice())
+
+
+class _Abandoned(BaseException):
+    """numba would catch an `Exception`, and try another way to compile."""
+
+
+class _Abandon(event.Listener):
+    def on_start(self, started: event.Event) -> None:
+        if interrupt.is_set():
+            raise _Abandoned
+
+    def on_end(self, ended: event.Event) -> None:
+        """The next pass will ask."""
+
+
+def compile_unless_interrupted(load_kernels: Callable[[], None]) -> None:
+    """Ctrl-C ends it between two of the compiler's passes. What is finished stays in the cache."""
+    with suppress(_Abandoned), event.install_listener("numba:run_pass", _Abandon()):
+        load_kernels()
 
 
 def _on_words(
@@ -65,3 +100,5 @@ def _on_words(
 popcount = _on_words(lambda builder, word, _: builder.ctpop(word))
 # The word must not be zero.
 lowest_bit = _on_words(lambda builder, word, true: builder.cttz(word, true))
+# numba compiles a kernel again for each literal and each narrow type that it is called with.
+as_int = cast(Callable[[object], int], np.int64)
