@@ -19,7 +19,7 @@ from scatterdim.definitions.requests import Real, Site
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import one_line
 from scatterdim.exact import ratio, show
-from scatterdim.files import PathLike, write_csv
+from scatterdim.files import PathLike, write_table
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.save import save_scene
 from scatterdim.results import Result
@@ -181,7 +181,7 @@ class ClusteringResult(Result):
         if outliers := set(self.outliers):
             header.append("outlier")
             rows = [[*row, int(row[0] in outliers)] for row in rows]
-        write_csv(path, [header, *rows])
+        write_table(path, [header, *rows])
 
     def plot(self, path: PathLike) -> None:
         """Draw the clusters to a .png, .svg, .pdf or .tex file."""

@@ -13,6 +13,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias, cast
 
@@ -21,6 +22,7 @@ from scatterdim.errors import InputError, shorten
 from scatterdim.exact import NUMBER
 from scatterdim.hints import option
 from scatterdim.jsonlike import Json, JsonObject
+from scatterdim.suffixes import extension_of
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -32,6 +34,11 @@ _DECOMPRESSORS: dict[bytes, Callable[..., object]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
+}
+_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": partial(gzip.compress, mtime=0),
+    ".xz": lzma.compress,
+    ".bz2": bz2.compress,
 }
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -174,6 +181,8 @@ def check_writable(path: PathLike) -> None:
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """The file holds either all of the new content or all of the old."""
     data = content.encode() if isinstance(content, str) else content
+    if compress := _COMPRESSORS.get(Path(path).suffix.lower()):
+        data = compress(data)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.tmp")
     try:
@@ -182,7 +191,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             return
         try:
             with open(scratch, "wb") as stream:
-                stream.write(gzip.compress(data, mtime=0) if target.suffix == ".gz" else data)
+                stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())
             scratch.replace(target)
@@ -201,8 +210,8 @@ def write_json(path: PathLike, value: Json) -> None:
     write_atomically(path, text)
 
 
-def write_csv(path: PathLike, rows: Iterable[Iterable[object]]) -> None:
-    """A cell that a spreadsheet would run as a formula gets a leading apostrophe."""
+def write_table(path: PathLike, rows: Iterable[Iterable[object]]) -> None:
+    """CSV, or TSV by its name. A cell that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def inert(cell: object) -> str:
         text = str(cell)
@@ -212,5 +221,6 @@ def write_csv(path: PathLike, rows: Iterable[Iterable[object]]) -> None:
         return text
 
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([inert(cell) for cell in row] for row in rows)
+    delimiter = "\t" if extension_of(path) == "tsv" else ","
+    csv.writer(buffer, delimiter=delimiter).writerows([inert(cell) for cell in row] for row in rows)
     write_atomically(path, buffer.getvalue())

@@ -10,15 +10,18 @@ from scatterdim.certificates.verify import confirmed
 from scatterdim.definitions.scattering import Scattering
 from scatterdim.definitions.stop import Stop
 from scatterdim.exact import Number, show
-from scatterdim.files import PathLike, write_atomically, write_csv, write_json
+from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.save import save_scene
 from scatterdim.plots.scattering import scattering_scene
 from scatterdim.results import Result
 from scatterdim.spaces import EuclideanSpace, GraphSpace, Space
+from scatterdim.spaces.metrics import with_metric
 from search.classes import GraphClass
+from search.conjectures.counterexample import Counterexample
 from search.metric_class import Kind, MetricClass
 from search.weighted import Weighted
+from search.writing import write_metric
 
 # A summary lists no more pairs and edges than these.
 SHOWN_PAIRS = 40
@@ -33,7 +36,7 @@ class Find(Result):
     ----------
     space : scatterdim.Space
     scattering : scatterdim.Scattering
-        At radius 1.
+        At radius 1, except in a counterexample, whose weights are whole numbers.
     metric_class : str or None
     beaten : bool or None
         After a hunt, whether `beat` was passed.
@@ -41,7 +44,12 @@ class Find(Result):
         Whether nothing longer exists.
     covered : str
         What a hunt searched.
-    stop : {"complete", "beaten", "model_exhausted", "time_limit", "interrupted", ""}
+    stop : {"complete", "beaten", "refuted", "model_exhausted", "too_large", "time_limit", "interrupted", ""}
+    product : dict or None
+        If a hunt's best is a product, the certificate for all of it. Only 2,048 pairs are built.
+    conjecture : str or None
+    counterexample : Counterexample or None
+        This same metric, if the conjecture fails on it.
 
     Examples
     --------
@@ -60,6 +68,9 @@ class Find(Result):
     complete: bool = False
     covered: str = ""
     stop: Stop = Stop.NO_SEARCH
+    product: Certificate | None = None
+    conjecture: str | None = None
+    counterexample: Counterexample | None = None
 
     @classmethod
     def in_graph(
@@ -76,11 +87,15 @@ class Find(Result):
         return cls._checked(space, graph.pairs, eps, within.named if within else None, evidence)
 
     @classmethod
-    def in_points(cls, rows: Sequence[Sequence[Number]], eps: Fraction) -> "Find":
+    def in_points(
+        cls, rows: Sequence[Sequence[Number]], eps: Fraction, norm: Kind = Kind.EUCLIDEAN
+    ) -> "Find":
         """Rows x₁, p₁, x₂, p₂, … of exact coordinates."""
-        space = EuclideanSpace(rows, [f"{'xp'[i % 2]}{i // 2 + 1}" for i in range(len(rows))])
+        cloud = EuclideanSpace(rows, [f"{'xp'[i % 2]}{i // 2 + 1}" for i in range(len(rows))])
         pairs = [(i, i + 1) for i in range(0, len(rows), 2)]
-        return cls._checked(space, pairs, eps, MetricClass(Kind.EUCLIDEAN, space.dimension), {})
+        return cls._checked(
+            with_metric(cloud, norm.value), pairs, eps, MetricClass(norm, cloud.dimension), {}
+        )
 
     @classmethod
     def _checked(
@@ -103,35 +118,34 @@ class Find(Result):
         return len(self.scattering)
 
     def certificate(self) -> Certificate:
-        """The scattering and, for a named class, the evidence of membership."""
-        if self.metric_class is None:
+        """The scattering, membership of a named class, and a counterexample's invariants."""
+        parts = [scattering_part(self.scattering)]
+        if self.metric_class is not None:
+            parts.append({"kind": "membership", "class": self.metric_class, **self._evidence})
+        if self.counterexample:
+            parts += self.counterexample.certificate()["parts"][1:]
+        if len(parts) == 1:
             return scattering_certificate(self.space, self.scattering)
-        membership = {"kind": "membership", "class": self.metric_class, **self._evidence}
-        return bundle(self.space, [scattering_part(self.scattering), membership])
+        return bundle(self.space, parts)
 
     def plot(self, path: PathLike) -> None:
         """Draw the scattering to a .png, .svg, .pdf or .tex file."""
         save_scene(scattering_scene(self.space, self.scattering), path)
 
     def write(self, path: PathLike) -> None:
-        """The metric, as input for other commands: JSON for a name in .json, else edges or points."""
-        name = str(path).removesuffix(".gz").lower()
-        if name.endswith(".json"):
-            write_json(path, self.to_json())
-        elif isinstance(self.space, EuclideanSpace):
-            write_csv(path, _point_rows(self.space))
-        elif isinstance(self.space, GraphSpace):
-            rows = _edge_rows(self.space)
-            if name.endswith(".csv") or not all(label.isalnum() for label in self.space.labels):
-                write_csv(path, rows)
-            else:
-                write_atomically(path, "".join(" ".join(row) + "\n" for row in rows))
+        """The metric, as input for other commands, in the format that the name says.
+
+        That is JSON, CSV, TSV, GraphML or GML. A name that says no format gets a plain table.
+        """
+        write_metric(path, self.space, self.to_json())
 
     def to_json(self) -> JsonObject:
         record = {"length": self.length, "class": self.metric_class, **self.scattering.to_json()}
         metric = self.space.metric_json()
         if "coordinates" in metric:
             record["coordinates"] = dict(zip(metric["labels"], metric["coordinates"], strict=True))
+            if metric["type"] != "euclidean":
+                record["metric"] = metric["type"]
         else:
             record |= {"labels": metric["labels"], "edges": metric["edges"]}
         if self.stop is not Stop.NO_SEARCH:
@@ -139,6 +153,10 @@ class Find(Result):
             record["complete"] = self.complete
             record["covered"] = self.covered
             record["stop"] = self.stop.value
+            record["product_length"] = self.product["length"] if self.product else None
+        if self.conjecture is not None:
+            record["conjecture"] = self.conjecture
+            record["counterexample"] = self.counterexample and self.counterexample.to_json()
         return record
 
     def __str__(self) -> str:
@@ -147,26 +165,29 @@ class Find(Result):
             where += f", class {self.metric_class}"
         eps = show(self.scattering.eps)
         lines = [f"a {eps}-scattering of length {self.length} (certified): {where}"]
-        if self.complete:
+        if self.counterexample:
+            lines = [
+                str(self.counterexample),
+                f"{lines[0]}, at radius {show(self.scattering.radius)}",
+            ]
+            lines.append(f"covered: {self.covered}; a smaller counterexample may exist")
+        elif self.conjecture is not None:
+            lines.insert(0, f"no counterexample to {self.conjecture} was found")
+            lines.append(f"covered: {self.covered}; this does not show that there is none")
+        elif self.complete:
             lines.append(f"covered: {self.covered}; nothing longer exists")
         elif self.stop is not Stop.NO_SEARCH:
             lines.append(f"covered: {self.covered}; this does not show that nothing longer exists")
+        if self.product:
+            lengths = " × ".join(
+                str(len(factor["scattering"])) for factor in self.product["factors"]
+            )
+            whole = f"a product of {lengths} = {self.product['length']:,} pairs (certified)"
+            is_cut = self.product["length"] > self.length
+            lines.append(f"it is the beginning of {whole}" if is_cut else f"it is {whole}")
         if self.length <= SHOWN_PAIRS:
             lines.append(f"pairs: {self.scattering}")
         if isinstance(self.space, GraphSpace) and len(self.space.edges) <= SHOWN_EDGES:
             edges = (f"{u}–{v} {weight}" for u, v, weight in self.space.weighted_edges())
             lines.append("edges: " + ", ".join(edges))
         return "\n".join(lines)
-
-
-def _point_rows(space: EuclideanSpace) -> list[list[str]]:
-    header = ["id", *(f"axis{axis + 1}" for axis in range(space.dimension))]
-    rows = [[label, *map(show, space.exact(i))] for i, label in enumerate(space.labels)]
-    return [header, *rows]
-
-
-def _edge_rows(graph: GraphSpace) -> list[list[str]]:
-    """A vertex without edges gets a row of its own."""
-    edges = [[u, v, show(weight)] for u, v, weight in graph.weighted_edges()]
-    alone = [[graph.labels[v]] for v, around in enumerate(graph.neighbours) if not around]
-    return [["source", "target", "weight"], *edges, *alone]

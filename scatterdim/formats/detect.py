@@ -4,7 +4,6 @@ What is none of these formats is delimited text, for `delimited.rules` to tell a
 """
 
 import re
-from pathlib import PurePath
 
 from scatterdim.errors import InputError
 from scatterdim.formats.graph6 import decode_line
@@ -37,10 +36,6 @@ _EXTENSIONS = {
 }
 # Names that promise delimited text.
 _DELIMITED = ("csv", "tsv", "edges", "edgelist", "edge", "el", "ncol", "adjlist")
-
-
-def extension_of(name: str) -> str:
-    return PurePath(re.sub(r"\.(gz|xz|bz2)$", "", name.lower())).suffix[1:]
 
 
 def by_signature(text: str) -> str | None:

@@ -6,6 +6,7 @@ from scatterdim.files import parse_json
 from scatterdim.formats.options import Options
 from scatterdim.spaces import EuclideanSpace, Space
 from scatterdim.spaces.graph import graph_from_labelled_edges
+from scatterdim.spaces.metrics import with_metric
 
 
 def read_document(text: str, options: Options) -> Space:
@@ -25,5 +26,10 @@ def read_document(text: str, options: Options) -> Space:
             )
         if "coordinates" in document:
             coordinates = field(document, "coordinates", dict)
-            return EuclideanSpace(list(coordinates.values()), coordinates)
+            cloud = EuclideanSpace(list(coordinates.values()), coordinates)
+            return (
+                with_metric(cloud, field(document, "metric", str))
+                if "metric" in document
+                else cloud
+            )
     raise InputError("this JSON has none of the keys 'instance', 'edges' and 'coordinates'")

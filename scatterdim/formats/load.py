@@ -12,7 +12,7 @@ from scatterdim.files import PathLike, decode, read_bytes
 from scatterdim.formats import numbered, planar_code
 from scatterdim.formats.delimited import read as delimited
 from scatterdim.formats.delimited.sheet import Sheet
-from scatterdim.formats.detect import by_signature, detect, extension_of
+from scatterdim.formats.detect import by_signature, detect
 from scatterdim.formats.document import read_document
 from scatterdim.formats.graph6 import read_graph6
 from scatterdim.formats.graphml import read_graphml
@@ -26,6 +26,7 @@ from scatterdim.spaces import EuclideanSpace, GraphSpace, Space
 from scatterdim.spaces.matrix import warn_if_not_metric
 from scatterdim.spaces.metrics import METRICS, with_metric
 from scatterdim.spaces.objects import listed
+from scatterdim.suffixes import extension_of
 
 log = logging.getLogger("scatterdim")
 

@@ -1,0 +1,81 @@
+"""What a file's name says about its format."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from scatterdim.errors import InputError
+
+TABLES = ("csv", "tsv")
+EDGE_LISTS = ("edges", "edgelist", "edge", "el")
+# Names that promise a format. Any other, such as .txt or .dat, promises none.
+_FORMATS = {
+    *TABLES,
+    *EDGE_LISTS,
+    *[
+        "json",
+        "jsonl",
+        "yaml",
+        "yml",
+        "xml",
+        "graphml",
+        "gml",
+        "gexf",
+        "dot",
+        "gv",
+        "net",
+        "adjlist",
+        "ncol",
+    ],
+    *[
+        "g6",
+        "graph6",
+        "s6",
+        "sparse6",
+        "d6",
+        "digraph6",
+        "pc",
+        "mtx",
+        "metis",
+        "tsp",
+        "gr",
+        "td",
+        "col",
+        "dimacs",
+    ],
+    *[
+        "npy",
+        "npz",
+        "mat",
+        "pkl",
+        "pickle",
+        "parquet",
+        "feather",
+        "h5",
+        "xls",
+        "xlsx",
+        "ods",
+        "db",
+        "sqlite",
+    ],
+    *["png", "jpg", "jpeg", "svg", "pdf", "tex", "html", "md", "zip", "tar", "zst"],
+}
+
+
+def extension_of(name: str | os.PathLike[str]) -> str:
+    """Without the dot, and before that of a compression."""
+    return PurePath(re.sub(r"\.(gz|xz|bz2)$", "", os.fspath(name).lower())).suffix[1:]
+
+
+def require_format(path: str | os.PathLike[str], formats: Sequence[str], what: str) -> str | None:
+    """The format that the name promises, or None. It is an error if `what` is not written in it."""
+    extension = extension_of(path)
+    if extension in formats:
+        return extension
+    if extension in _FORMATS:
+        choices = ", ".join(f".{name}" for name in formats)
+        raise InputError(
+            f"cannot write {what} to {path} as .{extension}; the choices are {choices}"
+        )
+    return None
