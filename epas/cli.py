@@ -12,11 +12,12 @@ import epas
 import scatterdim
 from scatterdim.budget import Budget
 from scatterdim.cli import options as o
-from scatterdim.cli.evidence import present
+from scatterdim.cli.evidence import Delivery, present
 from scatterdim.cli.notes import emit
 from scatterdim.errors import InputError
 from scatterdim.files import write_json
 from scatterdim.jsonlike import JsonObject
+from scatterdim.suffixes import TABLES, extension_of, require_format
 
 log = logging.getLogger("scatterdim")
 
@@ -74,7 +75,7 @@ def cluster(
     ] = 0,
     effort: o.Effort,
     jobs: o.Jobs = 1,
-    output: Annotated[Path | None, o.output_file("Write the assignment as CSV.")] = None,
+    output: Annotated[Path | None, o.output_file("Write the assignment: csv, tsv or json.")] = None,
     outputs: o.Outputs,
     paper: PaperOptions,
     trace: Annotated[
@@ -86,6 +87,8 @@ def cluster(
     from epas.objectives import named_norm, read_groups, read_weights
     from scatterdim.spaces.convert import as_continuous
 
+    if output:
+        require_format(output, [*TABLES, "json"], "the assignment")
     if trace and method != "paper":
         raise InputError("--trace applies to --method paper only")
     budget = Budget(effort.time_limit)
@@ -118,15 +121,24 @@ def cluster(
         time_limit=max(budget.remaining, effort.time_limit / 2),  # a large table is slow to read
         **vars(paper),
     )
-    # The checker has already given every figure of this result.
-    present(result, outputs, checked=result.certificate() if outputs.certificate else None)
-    if output:
-        result.write_csv(output)
-        log.info("wrote the assignment to %s", output)
-    if trace:
+
+    def write_assignment(path: Path) -> None:
+        if extension_of(path) == "json":
+            write_json(path, result.to_json())
+        else:
+            result.write_csv(path)
+
+    def write_trace(path: Path) -> None:
         write_json(
-            trace, result.run.to_json() if result.run else {"outcome": "not_needed", "steps": []}
+            path, result.run.to_json() if result.run else {"outcome": "not_needed", "steps": []}
         )
+
+    files = (
+        Delivery(output, write_assignment, "wrote the assignment to"),
+        Delivery(trace, write_trace),
+    )
+    # The checker has already given every figure of this result.
+    present(result, outputs, *files, checked=result.certificate() if outputs.certificate else None)
 
 
 @dataclass(frozen=True)

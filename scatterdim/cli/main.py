@@ -1,23 +1,21 @@
 """The root command: gathers subcommands from entry points, and turns errors into exit codes."""
 
 import os
-import signal
 import sys
 from importlib.metadata import entry_points, version
-from types import FrameType
 from typing import Annotated
 
 import typer
 
 from scatterdim.budget import interrupt
-from scatterdim.cli.notes import notes_on_stderr
+from scatterdim.cli.ctrl_c import INTERRUPTED, handling_ctrl_c
+from scatterdim.cli.notes import notes_on_stderr, say
 from scatterdim.cli.options import with_option_groups
 from scatterdim.errors import InputError
 from scatterdim.hints import as_flags
 
 ORDER = "demo dim profile cluster game treewidth spiders bounds construct hunt sweep prove claims verify report"
 UNUSABLE_INPUT = 2
-INTERRUPTED = 130
 
 
 def _show_version(wanted: bool) -> None:
@@ -48,39 +46,39 @@ def build() -> typer.Typer:
     return app
 
 
-def _on_interrupt(number: int, frame: FrameType | None) -> None:
-    """The first Ctrl-C ends searches with the best so far; the second ends the program."""
-    if interrupt.is_set():
-        raise KeyboardInterrupt
-    interrupt.set()
-
-
 def run(arguments: list[str]) -> int:
     interrupt.clear()
-    previous = signal.signal(signal.SIGINT, _on_interrupt)
     code = 0
     try:
-        with notes_on_stderr(), as_flags():
+        with handling_ctrl_c(), notes_on_stderr(), as_flags():
             build()(arguments, prog_name="scatterdim")
     except SystemExit as ending:
         code = int(ending.code or 0)
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        say(f"error: {error}\n")
         code = UNUSABLE_INPUT
     except MemoryError:
-        print("error: out of memory; the input is too large for this command", file=sys.stderr)
+        say("error: out of memory; the input is too large for this command\n")
         code = UNUSABLE_INPUT
     except KeyboardInterrupt:
         code = INTERRUPTED
-    finally:
-        signal.signal(signal.SIGINT, previous)
     if interrupt.is_set():
         code = INTERRUPTED
     interrupt.clear()
     return code
 
 
+def _reopen_closed_streams() -> None:
+    """Otherwise the next file to be opened would take a stream's place, and get its text."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            stream = open(os.devnull, mode)  # noqa: SIM115 (it stays open)
+            os.set_inheritable(stream.fileno(), True)
+            setattr(sys, name, stream)
+
+
 def main() -> None:
+    _reopen_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

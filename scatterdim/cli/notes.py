@@ -5,11 +5,11 @@ import logging
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NamedTuple, Protocol
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, Protocol, TextIO
 
 from scatterdim.budget import progress_log
-from scatterdim.errors import one_line
+from scatterdim.errors import InputError, one_line
 from scatterdim.jsonlike import JsonObject
 
 WIPE_LINE = "\x1b[K"
@@ -26,6 +26,20 @@ class Addendum(NamedTuple):
     keys: JsonObject
 
 
+def _discard(stream: TextIO) -> None:
+    """From now on, so that what is left in its buffer does not fail again at exit."""
+    with suppress(OSError), open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def say(text: str) -> None:
+    """On stderr. If that is closed or full, the work goes on without it."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
 class _Handler(logging.Handler):
     """On a terminal, each line of progress replaces the one before."""
 
@@ -40,7 +54,7 @@ class _Handler(logging.Handler):
             prefix = "warning: "
         else:
             prefix = "note: "
-        print(wipe + prefix + one_line(record.getMessage()), end=end, file=sys.stderr, flush=True)
+        say(wipe + prefix + one_line(record.getMessage()) + end)
 
 
 @contextmanager
@@ -60,7 +74,7 @@ def notes_on_stderr() -> Iterator[None]:
 def emit(result: Printable, as_json: bool, addendum: Addendum | None = None) -> None:
     text, keys = addendum or Addendum("", {})
     if sys.stderr.isatty():
-        print(WIPE_LINE, end="", file=sys.stderr, flush=True)
+        say(WIPE_LINE)
     try:
         if as_json:
             print(json.dumps(result.to_json() | keys, allow_nan=False), flush=True)
@@ -68,4 +82,7 @@ def emit(result: Printable, as_json: bool, addendum: Addendum | None = None) -> 
             lines = f"{result}\n{text}".rstrip().split("\n")
             print("\n".join(map(one_line, lines)), flush=True)
     except BrokenPipeError:  # a reader such as `head` has left, but files are still to be written
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
+    except OSError as error:
+        _discard(sys.stdout)
+        raise InputError(f"cannot print the result: {error.strerror or error}") from None

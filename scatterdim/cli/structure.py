@@ -5,7 +5,7 @@ from typing import Annotated
 
 import scatterdim
 from scatterdim.cli import options as o
-from scatterdim.cli.evidence import present, standing
+from scatterdim.cli.evidence import Delivery, present, standing
 
 
 def treewidth(
@@ -21,10 +21,9 @@ def treewidth(
     result = scatterdim.treewidth(
         reading.load(source, weights_optional=True), jobs=jobs, **vars(effort)
     )
-    if td:
-        result.write_td(td)
     covered = result.certified_lower == result.lower
-    present(result, outputs, addendum=standing(lower_certified=covered, upper_certified=True))
+    addendum = standing(lower_certified=covered, upper_certified=True)
+    present(result, outputs, Delivery(td, result.write_td), addendum=addendum)
 
 
 def spiders(
