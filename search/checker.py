@@ -8,6 +8,7 @@ from scatterdim.certificates.document import Certificate, field, items, typed
 from scatterdim.certificates.planar import require_planar_rotation
 from scatterdim.errors import require
 from scatterdim.spaces import EuclideanSpace, GraphSpace, Space
+from scatterdim.spaces.normed import NormedSpace
 from search.metric_class import Kind, MetricClass
 
 
@@ -17,6 +18,16 @@ def check_membership(space: Space, certificate: Certificate) -> str:
         case Kind.EUCLIDEAN:
             fits = isinstance(space, EuclideanSpace) and space.dimension <= within.parameter
             require(fits, f"these are no points of ℝ^{within.parameter}")
+        case Kind.MANHATTAN | Kind.CHEBYSHEV:
+            fits = (
+                isinstance(space, NormedSpace)
+                and space.metric == within.kind
+                and space.cloud.dimension <= within.parameter
+            )
+            require(
+                fits,
+                f"these are no points of ℝ^{within.parameter} under the {within.kind} distance",
+            )
         case Kind.TREE:
             _require_tree(graph_of(space))
         case Kind.PLANAR:

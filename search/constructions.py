@@ -6,13 +6,21 @@ from itertools import pairwise
 
 from scatterdim.errors import InputError, one_of
 from scatterdim.exact import Number, epsilon, whole
-from search import spheres
+from search import boxes, spheres
 from search.classes import GraphClass
+from search.cores import Core, LeafPair, Niche
 from search.find import Find
 from search.metric_class import Kind, MetricClass
 from search.weighted import Edges, Weighted, edge
 
-FAMILIES = ("line", "star", "planar", "treewidth", "sphere", "paper")
+# The families of points, each with its builder and its norm.
+IN_SPACE = {
+    "sphere": (spheres.longest, Kind.EUCLIDEAN),
+    "paper": (spheres.axes, Kind.EUCLIDEAN),
+    "box": (boxes.box, Kind.CHEBYSHEV),
+    "diamond": (boxes.diamond, Kind.MANHATTAN),
+}
+FAMILIES = ("line", "star", "cycle", "planar", "treewidth", *IN_SPACE)
 # Larger constructions take too long to check.
 MOST_PAIRS = 2_048
 LARGEST_DIMENSION = 500
@@ -59,6 +67,20 @@ def star(eps: Fraction) -> Weighted:
     return Weighted(len(edges) + 1, edges, n - 1, tuple(pairs))
 
 
+def cycle(eps: Fraction) -> Weighted:
+    """n(n + 1) pairs for n = ⌈1/ε⌉, on leaves at opposite vertices of a cycle of 2n."""
+    n = math.ceil(1 / eps)
+    _check_length(math.log2(n * (n + 1)))
+    size = 2 * n
+    edges = {edge(v, (v + 1) % size): 1 for v in range(size)}
+    pairs = [
+        LeafPair((stem + n) % size, n - weight, stem, weight)
+        for weight in range(n + 1)
+        for stem in range(weight % 2, size, 2)
+    ]
+    return Core(Niche(size - 2, size), size, edges, tuple(pairs)).graph()
+
+
 def ladder(k: int, r: int) -> Weighted:
     """H(k, r): 2^C(k+r, k) pairs for every ε < 1/r, in treewidth at most 2k + 1."""
     if k and r:  # this is no more than the binomial, and quick for huge k and r
@@ -94,13 +116,14 @@ def construct(
 
     Parameters
     ----------
-    family : {"line", "star", "planar", "treewidth", "sphere", "paper"}
-        "paper" is the paper's own example in ℝ^d.
+    family : {"line", "star", "cycle", "planar", "treewidth", "sphere", "paper", "box", "diamond"}
+        "cycle" is outerplanar. The last four are points of ℝ^d: "paper" is the paper's own example,
+        "box" has Chebyshev distances, and "diamond" Manhattan ones.
     eps : number
     width : int, optional
         For "treewidth": the width allowed, 3 by default.
     dim : int, optional
-        For "sphere" and "paper": the dimension, 2 by default.
+        For points: the dimension, 2 by default.
 
     Returns
     -------
@@ -115,9 +138,9 @@ def construct(
     """
     one_of(family, FAMILIES, "the family")
     eps = epsilon(eps)
-    in_space = family in ("sphere", "paper")
+    in_space = family in IN_SPACE
     if (width is not None and family != "treewidth") or (dim is not None and not in_space):
-        raise InputError("width applies to the family treewidth only, and dim to sphere and paper")
+        raise InputError("width applies to the family treewidth only, and dim to those of points")
     if in_space:
         return _in_space(family, eps, DEFAULT_DIMENSION if dim is None else dim)
     depth = depth_for(eps)
@@ -128,6 +151,9 @@ def construct(
         width = whole(DEFAULT_WIDTH if width is None else width, "width", 1)
         graph = ladder((width - 1) // 2, depth) if width >= 3 else line(eps)
         within = MetricClass(Kind.TREEWIDTH, width)
+    elif family == "cycle":
+        graph = cycle(eps)
+        within = MetricClass(Kind.OUTERPLANAR)
     else:
         graph = line(eps) if family == "line" else star(eps)
         within = MetricClass(Kind.TREE)
@@ -139,5 +165,8 @@ def _in_space(family: str, eps: Fraction, dim: int) -> Find:
     if dim > LARGEST_DIMENSION:
         raise InputError(f"dim is limited to {LARGEST_DIMENSION}, got {dim}")
     _check_length(math.log2(1 / eps) + 3)
-    build = spheres.longest if family == "sphere" else spheres.axes
-    return Find.in_points(build(eps, dim, MOST_PAIRS), eps)
+    build, norm = IN_SPACE[family]
+    if norm is not Kind.EUCLIDEAN:
+        axes = dim if norm is Kind.CHEBYSHEV else min(dim, 2)
+        _check_length(math.log2(2 + axes * (math.ceil(2 / eps) - 1)))
+    return Find.in_points(build(eps, dim, MOST_PAIRS), eps, norm)

@@ -6,8 +6,12 @@ from typing import NamedTuple
 from scatterdim.definitions.stop import Word
 from scatterdim.errors import InputError, shorten
 
-CLASSES = "tree, outerplanar, planar, pathwidth:P, treewidth:T or euclidean:D"
-_NAME = re.compile(r"(tree|outerplanar|planar)|(pathwidth|treewidth|euclidean):([1-9][0-9]{0,3})")
+CLASSES = (
+    "tree, outerplanar, planar, pathwidth:P, treewidth:T, euclidean:D, manhattan:D or chebyshev:D"
+)
+_NAME = re.compile(
+    r"(tree|outerplanar|planar)|(pathwidth|treewidth|euclidean|manhattan|chebyshev):([1-9][0-9]{0,3})"
+)
 
 
 class Kind(Word):
@@ -17,6 +21,12 @@ class Kind(Word):
     PATHWIDTH = "pathwidth"
     TREEWIDTH = "treewidth"
     EUCLIDEAN = "euclidean"
+    MANHATTAN = "manhattan"
+    CHEBYSHEV = "chebyshev"
+
+    @property
+    def is_norm(self) -> bool:
+        return self in (Kind.EUCLIDEAN, Kind.MANHATTAN, Kind.CHEBYSHEV)
 
 
 class MetricClass(NamedTuple):

@@ -1,7 +1,7 @@
 """Small graphs with integer weights and an integer radius: what constructions and hunts pass around."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import networkx as nx
@@ -75,12 +75,23 @@ class Weighted:
         pairs = tuple((new[x], new[p]) for x, p in self.pairs if x in new and p in new)
         return Weighted(self.size - 1, edges, self.radius, pairs)
 
+    def is_connected(self) -> bool:
+        return nx.is_connected(self.to_networkx())
+
+    def joined(self, weight: int) -> "Weighted":
+        """Connected, by edges of this weight from each further component to the vertex before it."""
+        firsts = {min(part) for part in nx.connected_components(self.to_networkx())} - {0}
+        return replace(self, edges=self.edges | {(v - 1, v): weight for v in sorted(firsts)})
+
     def to_networkx(self) -> nx.Graph:
         graph = nx.empty_graph(self.size)
         graph.add_weighted_edges_from(
             (u, v, weight) for (u, v), weight in sorted(self.edges.items())
         )
         return graph
+
+    def in_whole_numbers(self) -> GraphSpace:
+        return replace(self, radius=1).to_space()
 
     def to_space(self, labels: Sequence[str] | None = None) -> GraphSpace:
         """Scaled to radius 1."""

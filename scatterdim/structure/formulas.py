@@ -107,3 +107,8 @@ def euclidean_bound(dimension: int, eps: Fraction) -> Size:
     if log_mean > -SAFE_LOG:
         return Size.of(int(2 + math.exp(-log_mean)))
     return Size(None, math.log10(-log_mean / math.log(10)))
+
+
+def box_bound(axes: int, eps: Fraction) -> Size:
+    """For a norm that is the largest absolute value of so many linear forms."""
+    return Size.of(2 + axes * (math.ceil(2 / eps) - 1))

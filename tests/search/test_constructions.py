@@ -3,11 +3,14 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scatterdim
 from scatterdim import InputError, strategies, verify
+from scatterdim.spaces import EuclideanSpace
+from scatterdim.spaces.metrics import with_metric
+from scatterdim.structure.formulas import box_bound
 from search import construct
 from search.classes import GraphClass
 from search.find import Find
@@ -18,6 +21,31 @@ from search.weighted import Weighted, edge
 def test_lines_and_stars(eps):
     assert construct("line", eps).length == math.ceil(2 / eps) + 1
     assert construct("star", eps).length == 2 * (math.ceil(1 / eps) // 2) + 2
+
+
+@given(strategies.epsilons(9), st.integers(1, 3))
+@settings(max_examples=25)
+def test_cycles_and_boxes(eps, dim):
+    n = math.ceil(1 / eps)
+    steps = math.ceil(2 / eps) - 1
+    assert construct("cycle", eps).length == n * (n + 1)
+    assert construct("box", eps, dim=dim).length == 2 + dim * steps
+    assert construct("diamond", eps, dim=dim).length == 2 + min(dim, 2) * steps
+
+
+@given(
+    strategies.point_sets(2), strategies.epsilons(4), st.sampled_from(["manhattan", "chebyshev"])
+)
+def test_no_plane_beats_the_box(points, eps, metric):
+    space = with_metric(EuclideanSpace(points), metric)
+    assert scatterdim.scatter_dimension(space, eps).lower <= box_bound(2, eps).value
+
+
+@pytest.mark.parametrize("name", ["manhattan:2", "euclidean:2", "chebyshev:1"])
+def test_points_belong_to_their_own_norm(name):
+    certificate = construct("box", "1/2").certificate()
+    certificate["parts"][1]["class"] = name
+    assert not verify(certificate)
 
 
 @pytest.mark.parametrize(
