@@ -23,15 +23,16 @@ from scatterdim.structure.treewidth.elimination import (
 from search.metric_class import Kind, MetricClass
 from search.weighted import Weighted
 
-# The search for a path decomposition gives up after this many sets.
+# The search for a path decomposition gives up after this many sets, and is not tried on more vertices.
 PATHWIDTH_STATES = 2_000
+PATHWIDTH_SIZE = 300
 
 Predicate: TypeAlias = Callable[[nx.Graph], object]
 
 
 @dataclass(frozen=True)
 class GraphClass:
-    """A named class, or a user's predicate on networkx graphs, for which there is no evidence."""
+    """A named class, or a user's predicate on connected networkx graphs, for which there is no evidence."""
 
     named: MetricClass | None
     predicate: Predicate | None = None
@@ -47,14 +48,13 @@ class GraphClass:
         return self.named.kind if self.named else None
 
     @property
-    def takes_leaves(self) -> bool:
-        """Does a new leaf keep every member in the class?"""
-        return self.kind in (Kind.TREE, Kind.OUTERPLANAR, Kind.PLANAR, Kind.TREEWIDTH)
-
-    @property
-    def holds_minors(self) -> bool:
-        """Is every minor of a member a member? A tree's may fall apart."""
-        return self.kind not in (None, Kind.TREE)
+    def composes(self) -> bool:
+        """Are products worth seeking? They stay in treewidth 2 too, but grow too slowly there."""
+        if self.named is None:
+            return False
+        return self.kind is Kind.PLANAR or (
+            self.kind is Kind.TREEWIDTH and self.named.parameter > 2
+        )
 
     def __contains__(self, graph: Weighted) -> bool:
         return self.evidence(graph) is not None
@@ -63,7 +63,8 @@ class GraphClass:
         """None if the graph is outside the class or, for the widths, if no decomposition turns up."""
         plain = graph.to_networkx()
         if self.named is None:
-            return {} if self.predicate and self.predicate(plain) else None
+            allowed = nx.is_connected(plain) and self.predicate and self.predicate(plain)
+            return {} if allowed else None
         if self.kind is Kind.TREE:
             return {} if nx.is_tree(plain) else None
         if self.kind is Kind.OUTERPLANAR:
@@ -81,16 +82,39 @@ def _drawing(graph: nx.Graph) -> JsonObject | None:
 
 
 def _decomposition(graph: nx.Graph, within: MetricClass) -> JsonObject | None:
-    adjacency = {v: set(graph[v]) for v in graph}
-    if within.kind is Kind.PATHWIDTH:
-        bags = _path_bags(adjacency, within.parameter)
-        tree = list(pairwise(range(len(bags))))
-    else:
-        bags, tree = clique_tree(_tree_bags(adjacency, within.parameter))
+    bags, tree = bags_of(graph, within)
     if not bags:
         return None
     labelled = tuple(tuple(map(str, sorted(bag))) for bag in bags)
     return TreeDecomposition(labelled, tuple(tree)).to_json()
+
+
+def bags_of(graph: nx.Graph, within: MetricClass) -> tuple[Bags, list[tuple[int, int]]]:
+    """A decomposition within the class's width, or no bags if none turns up. A path is in order."""
+    adjacency = {v: set(graph[v]) for v in graph}
+    if within.kind is not Kind.PATHWIDTH:
+        return clique_tree(_tree_bags(adjacency, within.parameter))
+    bags = _bags_in_order(adjacency)
+    if width(bags) > within.parameter:
+        bags = _path_bags(adjacency, within.parameter) if len(graph) <= PATHWIDTH_SIZE else []
+    return bags, list(pairwise(range(len(bags))))
+
+
+def _bags_in_order(graph: Adjacency) -> Bags:
+    """The path that takes the vertices by number, but each later leaf right after its stem."""
+
+    def place(vertex: int) -> tuple[int, int]:
+        is_leaf = len(graph[vertex]) == 1
+        return min(vertex, *graph[vertex]) if is_leaf else vertex, vertex
+
+    ahead = set(graph)
+    bag: set[int] = set()
+    bags = []
+    for vertex in sorted(graph, key=place):
+        bag = {v for v in bag if not ahead.isdisjoint(graph[v])} | {vertex}
+        ahead.remove(vertex)
+        bags.append(bag)
+    return bags
 
 
 def _tree_bags(graph: Adjacency, most: int) -> Bags:
