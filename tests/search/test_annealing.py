@@ -1,0 +1,104 @@
+"""The compiled parts of a hunt, against plain NumPy and networkx."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scatterdim import lanes
+from scatterdim.compiled import kernel
+from search.classes import GraphClass
+from search.cores import Niche
+from search.hunting.annealing.episode import Episode, run_episode
+from search.metric_class import MetricClass
+
+CLASSES = [
+    "tree",
+    "outerplanar",
+    "planar",
+    "pathwidth:1",
+    "pathwidth:3",
+    "treewidth:2",
+    "treewidth:4",
+]
+
+
+@kernel
+def lane_operations(table, number):
+    a, b = lanes.row(table, 0), lanes.row(table, 1)
+    lanes.set_row(table, 2, lanes.plus(a, b))
+    lanes.set_row(table, 3, lanes.minus(number, b))
+    lanes.set_row(table, 4, lanes.if_negative(a, lanes.lesser(b, number), lanes.greater(a, b)))
+    mask = lanes.at_least(a, b)
+    while not lanes.is_empty(mask):
+        table[5, lanes.first(mask)] = lanes.holds(mask, lanes.first(mask))
+        mask = lanes.rest(mask)
+    return lanes.largest(a), lanes.count(lanes.at_least(a, number))
+
+
+@given(st.integers(0, 2**32), st.integers(-128, 127))
+def test_lanes_agree_with_numpy(seed, number):
+    a, b = np.random.default_rng(seed).integers(-128, 128, (2, lanes.WIDTH))
+    table = lanes.table(6)
+    table[:2] = a, b
+    assert lane_operations(table, number) == (a.max(), (a >= number).sum())
+    chosen = np.where(a < 0, np.minimum(b, number), np.maximum(a, b))
+    assert (table[2:] == np.clip([a + b, number - b, chosen, a >= b], -128, 127)).all()
+
+
+@st.composite
+def episodes(draw):
+    name = draw(st.sampled_from(CLASSES))
+    radius = draw(st.sampled_from([1, 3, 4, 6, 60]))
+    niche = Niche(radius, radius + draw(st.integers(1, min(radius, 4))))
+    if name in ("planar", "treewidth:2", "treewidth:4") and radius > 1:
+        niche = niche._replace(reach=draw(st.integers(0, 1)), paired=draw(st.booleans()))
+    size = draw(st.sampled_from([5, 12, 70, 127]))
+    leaves = niche.is_factor or draw(st.booleans())
+    seed = draw(st.integers(0, 2**32))
+    return Episode(
+        MetricClass.parse(name), niche, None, size, leaves, 4000, 0.3, math.inf, 60, seed
+    )
+
+
+@given(episodes())
+@settings(max_examples=50)
+def test_episodes_stay_in_their_class_and_niche(episode):
+    within = GraphClass(episode.within)
+    core = run_episode(episode).core
+    again = run_episode(Episode(**vars(episode) | {"start": core, "steps": 2000})).core
+    assert again.length >= core.length
+    for found in (core, again):
+        graph = found.graph()
+        distance = dict(nx.all_pairs_dijkstra_path_length(graph.to_networkx()))
+        assert all(distance[x][p] >= episode.niche.far for x, p in graph.pairs)
+        earlier = itertools.combinations(graph.pairs, 2)
+        assert all(distance[x][p] <= episode.niche.radius for (_, p), (x, _) in earlier)
+        assert graph in within
+        assert found.fits_niche()
+        assert min(graph.edges.values(), default=1) > 0
+        assert episode.has_leaves or graph.size == found.size <= episode.size
+
+
+@given(st.integers(0, 2**32), st.integers(1, 3))
+@settings(max_examples=15)
+def test_no_pair_of_leaves_fits_into_a_find(seed, radius):
+    niche = Niche(radius, radius + 1)
+    episode = Episode(
+        MetricClass.parse("planar"), niche, None, 8, True, 2000, 0.3, math.inf, 60, seed
+    )
+    core = run_episode(episode).core
+    distance = dict(nx.all_pairs_dijkstra_path_length(core.bare().to_networkx()))
+    leaves = list(itertools.product(range(core.size), range(radius + 2)))
+
+    def apart(one, other):
+        return one[1] + distance[one[0]][other[0]] + other[1]
+
+    for position in range(core.length + 1):
+        before, after = core.pairs[:position], core.pairs[position:]
+        centers = [x for x in leaves if all(apart(x, pair[2:]) <= radius for pair in before)]
+        points = [p for p in leaves if all(apart(p, pair[:2]) <= radius for pair in after)]
+        assert all(apart(x, p) <= radius for x in centers for p in points)
