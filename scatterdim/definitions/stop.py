@@ -32,6 +32,7 @@ class Stop(Word):
 
     # Hunts.
     BEATEN = "beaten"
+    REFUTED = "refuted"
     MODEL_EXHAUSTED = "model_exhausted"
     # A construction involves no search.
     NO_SEARCH = ""

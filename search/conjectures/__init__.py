@@ -1,0 +1,1 @@
+"""Conjectures: formulas in the invariants of a metric, and counterexamples to them."""

@@ -1,0 +1,166 @@
+"""Arithmetic on numbers that are known only to lie between two ends.
+
+Whatever cannot be held exactly makes an interval wider, so a comparison is never decided wrongly.
+What has no value, such as 1/0, may be anything.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from mpmath import iv
+from mpmath.libmp import to_rational
+from sympy import integer_nthroot
+
+# Beyond this many bits, a power is only known to be that large, or that small.
+MOST_BITS = 2**14
+HUGE = Fraction(2**MOST_BITS)
+
+# A float is infinite.
+End: TypeAlias = Fraction | float
+
+
+class Interval(NamedTuple):
+    low: End
+    high: End
+
+    @classmethod
+    def of(cls, low: End | int, high: End | int | None = None) -> "Interval":
+        ends = (low, low if high is None else high)
+        return cls(*(end if isinstance(end, float) else Fraction(end) for end in ends))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.low == self.high
+
+
+ANYTHING = Interval(-math.inf, math.inf)
+
+
+def _hull(corners: list[Interval]) -> Interval:
+    return Interval(min(corner.low for corner in corners), max(corner.high for corner in corners))
+
+
+def _at_corners(
+    function: Callable[[End, End], Interval], left: Interval, right: Interval
+) -> Interval:
+    """For a function that is monotone in each argument."""
+    return _hull([function(a, b) for a, b in product(set(left), set(right))])
+
+
+def _sum(a: End, b: End) -> Interval:
+    infinite = {end for end in (a, b) if isinstance(end, float)}
+    return Interval(min(infinite), max(infinite)) if infinite else Interval.of(a + b)
+
+
+def _product(a: End, b: End) -> Interval:
+    if isinstance(a, Fraction) and isinstance(b, Fraction):
+        return Interval.of(a * b)
+    if a == 0 or b == 0:
+        return ANYTHING
+    return Interval.of(math.inf if (a > 0) == (b > 0) else -math.inf)
+
+
+def add(left: Interval, right: Interval) -> Interval:
+    return _at_corners(_sum, left, right)
+
+
+def negate(value: Interval) -> Interval:
+    return Interval(-value.high, -value.low)
+
+
+def subtract(left: Interval, right: Interval) -> Interval:
+    return add(left, negate(right))
+
+
+def multiply(left: Interval, right: Interval) -> Interval:
+    return _at_corners(_product, left, right)
+
+
+def divide(left: Interval, right: Interval) -> Interval:
+    if right.low <= 0 <= right.high:
+        return ANYTHING
+    inverses = [Fraction(0) if isinstance(end, float) else 1 / end for end in right]
+    return multiply(left, Interval(min(inverses), max(inverses)))
+
+
+def absolute(value: Interval) -> Interval:
+    return Interval(max(value.low, -value.high, Fraction(0)), max(-value.low, value.high))
+
+
+def least(*values: Interval) -> Interval:
+    return Interval(min(value.low for value in values), min(value.high for value in values))
+
+
+def greatest(*values: Interval) -> Interval:
+    return negate(least(*map(negate, values)))
+
+
+def floor(value: Interval) -> Interval:
+    return Interval.of(*(end if isinstance(end, float) else math.floor(end) for end in value))
+
+
+def ceil(value: Interval) -> Interval:
+    return negate(floor(negate(value)))
+
+
+def _enclosed(number: Fraction) -> "iv.mpf":
+    return iv.mpf(number.numerator) / number.denominator
+
+
+def _from_enclosure(enclosure: "iv.mpf") -> Interval:
+    low, high = (Fraction(*map(int, to_rational(end))) for end in enclosure._mpi_)
+    return Interval(low, high)
+
+
+def _log2(end: End) -> Interval:
+    if isinstance(end, float) or end == 0:
+        return Interval.of(end or -math.inf)
+    if end.numerator.bit_count() == end.denominator.bit_count() == 1:
+        return Interval.of(end.numerator.bit_length() - end.denominator.bit_length())
+    return _from_enclosure(iv.log(_enclosed(end)) / iv.log(2))
+
+
+def log2(value: Interval) -> Interval:
+    return ANYTHING if value.low < 0 else _hull([_log2(end) for end in value])
+
+
+def _power(base: End, exponent: End) -> Interval:
+    """The base is not negative."""
+    if base == 1 or exponent == 0:
+        return Interval.of(1)
+    if base == 0 and exponent < 0:
+        return ANYTHING
+    if isinstance(base, float) or isinstance(exponent, float) or base == 0:
+        return Interval.of(math.inf if (base > 1) == (exponent > 0) else 0)
+    bits = multiply(_log2(base), Interval.of(exponent))
+    if bits.low >= MOST_BITS:
+        return Interval(HUGE, math.inf)
+    if bits.high <= -MOST_BITS:
+        return Interval(Fraction(0), 1 / HUGE)
+    if absolute(bits).high > 2 * MOST_BITS:
+        return Interval(Fraction(0), math.inf)
+    size = max(base.numerator, base.denominator).bit_length()
+    if exponent.denominator <= size and abs(exponent) * size <= 2 * MOST_BITS:
+        top, is_whole = integer_nthroot(base.numerator, exponent.denominator)
+        bottom, is_whole_too = integer_nthroot(base.denominator, exponent.denominator)
+        if is_whole and is_whole_too:
+            return Interval.of(Fraction(int(top), int(bottom)) ** exponent.numerator)
+    return _from_enclosure(iv.exp(iv.log(_enclosed(base)) * _enclosed(exponent)))
+
+
+def power(base: Interval, exponent: Interval) -> Interval:
+    if base.low >= 0:
+        return _at_corners(_power, base, exponent)
+    whole = exponent.low
+    if not exponent.is_exact or isinstance(whole, float) or whole.denominator != 1:
+        return ANYTHING
+    if whole % 2 == 0:
+        return power(absolute(base), exponent)
+    return multiply(base, power(absolute(base), Interval.of(whole - 1)))
+
+
+def sqrt(value: Interval) -> Interval:
+    return power(value, Interval.of(Fraction(1, 2)))
