@@ -11,7 +11,9 @@ import networkx as nx
 import pytest
 
 from scatterdim import InputError, verify
-from search import sweep, sweeping
+from search import sweep
+from search.sweeps import api, batches
+from tests.common import rows_in
 from tests.reference import Known, graph_squares, longest_anywhere
 
 LINES = [nx.to_graph6_bytes(graph, header=False).decode() for graph in nx.graph_atlas_g()[1:]]
@@ -22,17 +24,9 @@ def atlas(tmp_path_factory):
     return sweep("atlas", "1/4", tmp_path_factory.mktemp("sweep") / "atlas.db")
 
 
-def rows_in(store):
-    try:
-        with closing(sqlite3.connect(f"file:{store}?mode=ro", uri=True)) as connection:
-            return connection.execute("SELECT count(*) FROM results").fetchone()[0]
-    except sqlite3.OperationalError:
-        return 0
-
-
 @pytest.mark.parametrize("small", [0, 32])
 def test_the_histogram_agrees_with_brute_force(tmp_path, monkeypatch, small):
-    monkeypatch.setattr(sweeping, "SMALL", small)
+    monkeypatch.setattr(batches, "SMALL", small)
     graphs = nx.graph_atlas_g()[1:120]
     truth = Counter(
         longest_anywhere(Known(None, graph_squares(g), list(g), list(g)), Fraction(1, 2))
@@ -61,7 +55,7 @@ def test_a_killed_run_resumes(tmp_path, atlas):
 def test_dask_with_a_worker_killed_midway(tmp_path, atlas, monkeypatch):
     import distributed
 
-    monkeypatch.setattr(sweeping, "BATCH_CHARACTERS", 100)
+    monkeypatch.setattr(api, "BATCH_CHARACTERS", 100)
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,

@@ -63,9 +63,10 @@ class Store:
 
 
 @contextmanager
-def open_store(path: PathLike, eps: str, radius: str) -> Iterator[Store]:
+def open_store(path: PathLike | None, eps: str, radius: str) -> Iterator[Store]:
+    """Without a path, SQLite keeps it in a temporary file."""
     try:
-        with closing(sqlite3.connect(path, timeout=LOCK_SECONDS)) as connection:
+        with closing(sqlite3.connect(path or "", timeout=LOCK_SECONDS)) as connection:
             owner, version, tables = (
                 connection.execute(query).fetchone()[0]
                 for query in (

@@ -1,0 +1,1 @@
+"""Sweeps: the dimension of each graph in a stream."""
