@@ -1,17 +1,21 @@
 from .claims.declaration import Claim, Statement
 from .claims.findings import ClaimsResult
 from .claims.runner import check_claims
+from .conjectures.counterexample import Counterexample
 from .constructions import construct
 from .find import Find
 from .hunting.api import hunt
+from .interrupts import Interrupted
 from .lemmas.api import prove
 from .lemmas.result import LemmaResult
-from .sweeping import SweepResult, sweep
+from .sweeps.api import SweepResult, sweep
 
 __all__ = [
     "Claim",
     "ClaimsResult",
+    "Counterexample",
     "Find",
+    "Interrupted",
     "LemmaResult",
     "Statement",
     "SweepResult",

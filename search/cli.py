@@ -3,37 +3,53 @@
 import logging
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar, cast
 
 import typer
 
 import search
 from scatterdim.budget import DEFAULT_SECONDS
 from scatterdim.cli import options as o
-from scatterdim.cli.evidence import present
+from scatterdim.cli.evidence import Delivery, deliver, present
 from scatterdim.cli.notes import Addendum, emit
 from scatterdim.errors import InputError
 from scatterdim.files import read_text, write_json
+from search.metric_class import CLASSES, MetricClass
+from search.workers.crew import WorkersLost
 
 log = logging.getLogger("scatterdim")
 
-MetricFile = Annotated[Path | None, o.output_file("Write the metric, as input for other commands.")]
+Shown = TypeVar("Shown")
+
+MetricFile = Annotated[
+    Path | None, o.output_file("Write the metric: json, csv, tsv, graphml, gml, or a plain list.")
+]
+Formula = Annotated[
+    str | None,
+    o.option(
+        'Seek the smallest counterexample, as to "dimension <= 2*treewidth + 2".', metavar="FORMULA"
+    ),
+]
 Scheduler = Annotated[str | None, o.option("Run on this Dask cluster.", metavar="ADDRESS")]
 
 
 def construct(
     family: Annotated[
         str,
-        typer.Argument(metavar="FAMILY", help="line, star, planar, treewidth, sphere or paper."),
+        typer.Argument(
+            metavar="FAMILY",
+            help="line, star, cycle, planar, treewidth, sphere, paper, box or diamond.",
+        ),
     ],
     *,
     eps: o.Eps,
     width: Annotated[int | None, o.option("The treewidth allowed (3).", metavar="T")] = None,
     dim: Annotated[
-        int | None, o.option("The dimension, for sphere and paper (2).", metavar="D")
+        int | None, o.option("The dimension, for the last four (2).", metavar="D")
     ] = None,
     output: MetricFile = None,
     outputs: o.Outputs,
@@ -41,9 +57,7 @@ def construct(
     """Build a metric with a long scattering."""
     with o.interruptible():
         find = search.construct(family, eps, width=width, dim=dim)
-    if output:
-        find.write(output)
-    present(find, outputs)
+    present(find, outputs, Delivery(output, find.write))
 
 
 def hunt(
@@ -51,7 +65,7 @@ def hunt(
     metric_class: Annotated[
         str | None,
         o.option(
-            "tree, outerplanar, planar, pathwidth:P, treewidth:T or euclidean:D.",
+            f"{CLASSES}.",
             "--class",
             metavar="C",
         ),
@@ -71,33 +85,70 @@ def hunt(
         bool, o.option("Do not start from the constructions.", "--from-scratch")
     ] = False,
     start: Annotated[str | None, o.option("An earlier find to start from.", metavar="FILE")] = None,
+    conjecture: Formula = None,
+    checkpoint: Annotated[
+        Path | None, o.output_file("Keep the finds here, and resume from them.")
+    ] = None,
     effort: o.Effort,
     jobs: o.Jobs = 1,
     scheduler: Scheduler = None,
     output: MetricFile = None,
+    product: Annotated[
+        Path | None, o.output_file("If the find is a product, write the certificate for all of it.")
+    ] = None,
     outputs: o.Outputs,
     reading: o.Reading,
 ) -> None:
     """Search a class of metrics, or one graph's weights, for a long scattering."""
-    find = search.hunt(
-        metric_class,
-        eps,
-        graph=None if graph is None else reading.load(graph, weights_optional=True),
-        length=length,
-        beat=beat,
-        max_vertices=max_vertices,
-        from_scratch=from_scratch,
-        start=None if start is None else reading.load(start),
-        jobs=jobs,
-        scheduler=scheduler,
-        **vars(effort),
-    )
     if output:
-        find.write(output)
-    addendum = None
-    if beat is not None:
-        addendum = Addendum(f"{beat} was beaten" if find.beaten else f"{beat} was not beaten", {})
-    present(find, outputs, addendum=addendum)
+        from search.writing import format_for
+
+        in_space = metric_class is not None and MetricClass.parse(metric_class).kind.is_norm
+        format_for(output, is_graph=not in_space)
+
+    def show(find: "search.Find") -> None:
+        addendum = None
+        if beat is not None:
+            addendum = Addendum(
+                f"{beat} was beaten" if find.beaten else f"{beat} was not beaten", {}
+            )
+        files = [Delivery(output, find.write)]
+        if find.product:
+            files.append(Delivery(product, partial(write_json, value=find.product)))
+        elif product:
+            log.warning("the find is no product, so %s is not written", product)
+        present(find, outputs, *files, addendum=addendum)
+
+    with _showing_what_is_left(show):
+        find = search.hunt(
+            metric_class,
+            eps,
+            graph=None if graph is None else reading.load(graph, weights_optional=True),
+            length=length,
+            beat=beat,
+            max_vertices=max_vertices,
+            from_scratch=from_scratch,
+            start=None if start is None else reading.load(start),
+            jobs=jobs,
+            scheduler=scheduler,
+            conjecture=conjecture,
+            checkpoint=checkpoint,
+            **vars(effort),
+        )
+    show(find)
+
+
+@contextmanager
+def _showing_what_is_left(show: Callable[[Shown], None]) -> Iterator[None]:
+    """If the workers are lost, the result so far comes before the error."""
+    try:
+        yield
+    except WorkersLost as loss:
+        try:
+            show(cast(Shown, loss.result))
+        except InputError as error:
+            log.warning("%s", error)
+        raise
 
 
 def sweep(
@@ -109,7 +160,10 @@ def sweep(
     ],
     *,
     eps: o.Eps,
-    store: Annotated[Path, o.output_file("The SQLite file that keeps the results.")],
+    store: Annotated[
+        Path | None, o.output_file("The SQLite file that keeps the results, to resume from.")
+    ] = None,
+    conjecture: Formula = None,
     radius: o.Radius = None,
     time_limit: Annotated[
         float, o.option("Seconds for each graph.", metavar="S", min=0)
@@ -118,11 +172,20 @@ def sweep(
     scheduler: Scheduler = None,
     outputs: o.Outputs,
 ) -> None:
-    """The scatter dimension of each graph in a stream. Run it again to resume."""
-    result = search.sweep(
-        source, eps, store, radius=radius, time_limit=time_limit, jobs=jobs, scheduler=scheduler
-    )
-    present(result, outputs)
+    """The scatter dimension of each graph in a stream. With a store, run it again to resume."""
+    show = partial(present, outputs=outputs)
+    with _showing_what_is_left(show):
+        result = search.sweep(
+            source,
+            eps,
+            store,
+            radius=radius,
+            time_limit=time_limit,
+            jobs=jobs,
+            scheduler=scheduler,
+            conjecture=conjecture,
+        )
+    show(result)
 
 
 def prove(
@@ -146,24 +209,30 @@ def prove(
         result = search.prove(text, time_limit=time_limit)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    emit(result, outputs.as_json)
-    # Which files can be written depends on the answer, so a missing one is no fault of the user's.
-    if outputs.certificate and result.status != "open":
-        write_json(outputs.certificate, result.certificate())
-        log.info("wrote the certificate to %s", outputs.certificate)
-    elif outputs.certificate:
-        log.warning("an open lemma has no certificate")
-    if outputs.plot and result.counterexample:
-        result.plot(outputs.plot)
-        log.info("drew %s", outputs.plot)
-    elif outputs.plot:
-        log.warning("there is no counterexample to draw")
+
+    def write_certificate(path: Path) -> None:
+        write_json(path, result.certificate())
+
+    def unless(missing: bool, path: Path | None, warning: str) -> Path | None:
+        """Which files can be written depends on the answer, so a missing one is no fault of the user's."""
+        if path and missing:
+            log.warning(warning)
+        return None if missing else path
+
     as_table = export and result.counterexample and export.suffix.lower() == ".tex"
-    if export and (result.status == "proved" or as_table):
-        result.export(export)
-        log.info("wrote %s", export)
-    elif export:
-        log.warning("there is no proof to export")
+    certificate = unless(
+        result.status == "open", outputs.certificate, "an open lemma has no certificate"
+    )
+    plot = unless(not result.counterexample, outputs.plot, "there is no counterexample to draw")
+    export = unless(
+        not (result.status == "proved" or as_table), export, "there is no proof to export"
+    )
+    deliver(
+        partial(emit, result, outputs.as_json),
+        Delivery(certificate, write_certificate, "wrote the certificate to"),
+        Delivery(plot, result.plot, "drew"),
+        Delivery(export, result.export),
+    )
     if result.counterexample:
         raise typer.Exit(1)
 

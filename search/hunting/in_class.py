@@ -1,160 +1,161 @@
-"""A hunt within a class of graphs: where episodes start, and which finds are kept.
+"""A hunt within a named class of graphs: where episodes of annealing start, and what is kept.
 
-A pool holds the best finds. It is filled from the constructions and from all small shapes. Each
-episode then walks on from one of its members, or from a single vertex, and returns its best.
+One pool holds the finds. Where the class allows products, each kind of factor has a pool too, and
+episodes go to the factors as far as their product is ahead.
 """
 
-import itertools
 import math
-import random
-from collections.abc import Iterator
-from contextlib import suppress
+from bisect import bisect_right
 from dataclasses import replace
-from fractions import Fraction
 
-import networkx as nx
-import numpy as np
-
-from scatterdim.budget import Budget
-from scatterdim.errors import InputError
-from scatterdim.spaces import Space
-from scatterdim.spaces.convert import as_graph
-from search import constructions
+from search import composition, constructions
 from search.classes import GraphClass
+from search.composition import Factors, length_of
+from search.cores import Core, LeafPair, Niche
 from search.find import Find
-from search.hunting import tuning
-from search.hunting.local import Episode, run_episode
+from search.hunting import seeds, tuning
+from search.hunting.annealing.episode import Episode, Outcome, load_kernels, run_episode
+from search.hunting.annealing.state import LARGEST_CORE
+from search.hunting.base import GraphHunt
+from search.hunting.checkpoint import Saved
+from search.hunting.factors import FactorPools
 from search.hunting.plan import Means, Plan
-from search.hunting.score import scored, with_leaves
-from search.hunting.shrink import shrink
-from search.weighted import Weighted, edge
+from search.hunting.pool import Pool
+from search.hunting.shrink import shrunk_in_time
 
 
-def hunt_in_class(within: GraphClass, plan: Plan, means: Means) -> Find:
-    hunt = _Hunt(within, plan, means)
-    hunt.try_seeds()
-    shapes = hunt.try_small_shapes()
-    scored_graphs = hunt.walk()
-    find = Find.in_graph(hunt.best(), plan.eps, within)
-    covered = f"{shapes} small shapes with unit weights, and {scored_graphs} graphs by local search"
-    return replace(find, covered=covered)
+class ClassHunt(GraphHunt[Episode, Outcome]):
+    run = staticmethod(run_episode)
 
-
-class _Hunt:
     def __init__(self, within: GraphClass, plan: Plan, means: Means) -> None:
+        super().__init__(plan, means)
+        assert within.named is not None
+        self.named = within.named
         self.within = within
-        self.plan = plan
-        self.means = means
-        self.rng = random.Random(means.seed)
         self.most = plan.max_vertices or math.inf
-        # The longest first and, among equals, the newest.
-        self.pool: list[Weighted] = []
+        # Below this limit, leaves would only have to be cut off again.
+        self.has_leaves = self.most > LARGEST_CORE
+        self.composes = within.composes and self.has_leaves
+        self.niches = [Niche.at(radius, plan.eps) for radius in seeds.radii(plan.eps)]
+        self.finds = Pool()
+        self.factors = FactorPools(plan.eps)
+        self._seed()
+        if not (self.is_done or means.budget.spent):
+            means.load(load_kernels)
 
     @property
-    def going(self) -> bool:
-        reached = bool(self.pool) and self.pool[0].length >= self.plan.goal
-        return not (reached or self.means.budget.spent)
+    def is_done(self) -> bool:
+        # A product that the limit on vertices cuts short may not reach the goal.
+        product = length_of(self.factors.product) if self.plan.max_vertices is None else 0
+        return max(self.finds.length, product) >= self.plan.goal
 
-    def offer(self, found: Weighted) -> None:
-        if found.size <= self.most and found not in self.pool and found in self.within:
-            self.pool.insert(0, found)
-            self.pool.sort(key=lambda graph: -graph.length)
-            del self.pool[tuning.POOL :]
+    def saved(self) -> Saved:
+        return Saved([*self.finds.cores, *self.factors.cores])
 
-    def try_seeds(self) -> None:
-        for graph in _seeds(self.plan):
-            self.offer(graph)
-            if graph.size <= tuning.LARGEST_SEED and graph in self.within:
-                beam = tuning.SEED_BEAM if self.going else tuning.HASTY_BEAM
-                self.offer(scored(graph, self.plan.eps, 0, beam))
-
-    def try_small_shapes(self) -> int:
-        """Returns how many were in the class."""
-        eps = self.plan.eps
-        largest = min(tuning.ENUMERATED, self.most)
-        count = 0
-        for shape in nx.graph_atlas_g()[1:]:
-            if len(shape) > largest or (self.pool and not self.going):
-                break
-            graph = Weighted(len(shape), {edge(u, v): 1 for u, v in shape.edges}, radius=1)
-            if graph in self.within:
-                count += 1
-                for score, radius in itertools.product((scored, with_leaves), _radii(eps)[:2]):
-                    self.offer(score(replace(graph, radius=radius), eps, 0))
-        if not self.pool:
-            raise InputError(
-                f"no graph with at most {largest} vertices is in the class; give a start"
-            )
-        return count
-
-    def walk(self) -> int:
-        """Run episodes until the goal or the time limit. Returns how many graphs they scored."""
-        total = 0
-        for found, count in self.means.run(run_episode, self._episodes()):
-            total += count
-            self.offer(found)
-            self.means.budget.progress("length %d after %d graphs", self.pool[0].length, total)
-        return total
-
-    def best(self) -> Weighted:
-        best = min(self.pool, key=lambda graph: (-graph.length, graph.size))
-        if best.size > tuning.LARGEST_SEED:
-            return best
-        seconds = self.means.budget.elapsed * tuning.SHRINKING_SHARE
-        budget = Budget(float(np.clip(seconds, *tuning.SHRINKING_SECONDS)))
-        return shrink(best, self.plan.eps, self.within, budget)
-
-    def _episodes(self) -> Iterator[Episode]:
-        smallest = min(self.pool, key=lambda graph: graph.size)
-        while self.going:
-            yield Episode(
-                within=self.within,
-                eps=self.plan.eps,
-                start=self._next_start(smallest),
-                max_vertices=self.plan.max_vertices,
-                seed=self.rng.getrandbits(tuning.SEED_BITS),
-                seconds=self.means.episode_seconds,
-            )
-
-    def _next_start(self, smallest: Weighted) -> Weighted:
+    def next_episode(self) -> Episode:
         rng = self.rng
-        size = len(self.pool)
-        graph = self.pool[min(rng.randrange(size), rng.randrange(size))]
-        if graph.size > tuning.LARGEST_SEED or rng.random() < tuning.FRESH_SHARE:
-            if self.within.named is None:  # a predicate may refuse a single vertex
-                return replace(smallest, pairs=())
-            return Weighted(1, {}, rng.choice(_radii(self.plan.eps)))
-        if graph.radius <= tuning.REFINED_UP_TO and rng.random() < tuning.REFINING_SHARE:
-            doubled = {ends: 2 * weight for ends, weight in graph.edges.items()}
-            return replace(graph, edges=doubled, radius=2 * graph.radius)
-        return graph
+        is_ahead = self.finds.length < tuning.FAR_AHEAD * length_of(self.factors.product)
+        share = tuning.FACTOR_SHARE_IF_AHEAD if is_ahead else tuning.FACTOR_SHARE
+        if self.composes and self.factors.bases and rng.random() < share:
+            niche = self.factors.choose_niche(rng)
+            pool = self.factors.pools[niche]
+            return self._episode(
+                niche, self._start(pool, self.factors.products.get(niche, ())), pool, math.inf
+            )
+        niche = rng.choices(self.niches, tuning.GAP_WEIGHTS)[0]
+        start = self._start(self.finds, self.factors.product)
+        # A find can move to a finer scale, but would lose pairs at a coarser one.
+        if start and start.niche in self.niches and niche.gap < start.niche.gap:
+            niche = start.niche
+        return self._episode(niche, start, self.finds, self.plan.goal)
 
+    def take(self, outcome: Outcome) -> None:
+        self.tried += outcome.steps
+        self._offer(outcome.core, outcome.episode.start)
 
-def _radii(eps: Fraction) -> list[int]:
-    """Small radii at which whole numbers waste little: each is the last to keep its gap to *far*."""
-    return [min(tuning.LARGEST_RADIUS, math.ceil(gap / eps) - 1) for gap in (1, 2, 3, 4)]
+    def bests(self) -> list[Factors]:
+        return [factors for factors in [(self.finds.best,), self.factors.product] if factors]
 
+    def result(self) -> Find:
+        eps = self.plan.eps
+        cores = (self._within_limit(factors, constructions.MOST_PAIRS) for factors in self.bests())
+        best = min(
+            (core.graph() for core in cores if core), key=lambda graph: (-graph.length, graph.size)
+        )
+        best = shrunk_in_time(best, eps, self.within, self.means.budget)
+        find = Find.in_graph(best, eps, self.within)
+        factors = self.factors.product
+        if (
+            len(factors) > 1
+            and self.plan.max_vertices is None
+            and length_of(factors) >= best.length
+        ):
+            find = replace(find, product=composition.product_certificate(factors, eps, self.within))
+        return replace(find, covered=f"{self.tried:,} moves of annealing")
 
-def _seeds(plan: Plan) -> Iterator[Weighted]:
-    yield from map(_as_weighted, plan.starts)
-    if plan.from_scratch:
-        return
-    for family in (constructions.line, constructions.star):
-        with suppress(InputError):  # too long to build
-            yield family(plan.eps)
-    depth = min(tuning.LADDER_R, constructions.depth_for(plan.eps))
-    for k, r in itertools.product(range(1, tuning.LADDER_K + 1), range(1, depth + 1)):
-        if math.comb(k + r, k) <= tuning.LADDER_BITS:
-            yield constructions.ladder(k, r)
+    def _seed(self) -> None:
+        eps = self.plan.eps
+        niche = self.niches[0]
+        self._offer(
+            Core(niche, 2, {(0, 1): niche.far}, (LeafPair(0, 0, 1, 0), LeafPair(1, 0, 0, 0)))
+        )
+        factors = seeds.factors(eps) if self.composes and not self.plan.from_scratch else ()
+        for core in [*self.means.checkpoint.found.cores, *self.plan.cores, *factors]:
+            if core.graph() in self.within:
+                self._offer(core if self.has_leaves else Core.of(core.graph(), core.niche))
+        for graph in seeds.scored_graphs(self.within, self.plan, self.means, lambda: self.is_done):
+            self._offer(Core.of(graph, Niche.at(graph.radius, eps)))
 
+    def _offer(self, core: Core, parent: Core | None = None) -> None:
+        if core.niche.is_factor:
+            if self.composes:
+                self.factors.offer(core, parent)
+        elif core.niche.serves(self.plan.eps) and (
+            fitting := self._within_limit((core,), core.length)
+        ):
+            self.finds.offer(fitting, parent)
 
-def _as_weighted(start: Space) -> Weighted:
-    graph = as_graph(start, "the start")
-    if (
-        graph.infinite > tuning.LARGEST_START_TOTAL
-        or graph.denominator > tuning.LARGEST_START_DENOMINATOR
-        or len(graph) > tuning.LARGEST_SEED
-    ):
-        raise InputError("the start must be a small graph with simple weights, scaled to radius 1")
-    edges = {(u, v): max(weight, 1) for u, v, weight in graph.edges}
-    return Weighted(len(graph), edges, radius=graph.denominator)
+    def _within_limit(self, factors: Factors, most_pairs: int) -> Core | None:
+        """As many of a product's first pairs as `max_vertices` allows."""
+
+        def size(count: int) -> int:
+            return composition.product(factors, count).graph().size
+
+        count = min(length_of(factors), most_pairs)
+        if self.plan.max_vertices is not None:
+            count = bisect_right(range(1, count + 1), self.most, key=size)
+        return composition.product(factors, count) if count else None
+
+    def _episode(self, niche: Niche, start: Core | None, pool: Pool, goal: float) -> Episode:
+        """Cores grow with the finds: from the start's size, or from nothing to about the best's."""
+        rng = self.rng
+        if start is None:
+            known = min(pool.best.size, LARGEST_CORE) if pool else 0
+            size = tuning.LEAST_SIZE + known * rng.uniform(*tuning.FRESH_GROWTH)
+            temperature = tuning.FRESH_TEMPERATURE
+        else:
+            size = tuning.LEAST_SIZE + start.size * rng.uniform(*tuning.GROWTH)
+            temperature = rng.uniform(*tuning.REHEATED)
+        size = round(min(size, LARGEST_CORE, self.most))
+        return Episode(
+            within=self.named,
+            niche=niche,
+            start=start,
+            size=size,
+            has_leaves=self.has_leaves,
+            steps=size * tuning.STEPS_PER_SIZE,
+            temperature=temperature,
+            goal=goal,
+            seconds=self.means.budget.remaining,
+            seed=self.new_seed(),
+        )
+
+    def _start(self, pool: Pool, factors: Factors) -> Core | None:
+        """One of the pool, or a product, or nothing."""
+        choice = self.rng.random()
+        start = None
+        if choice < tuning.PRODUCT_SHARE and 0 < length_of(factors) <= LARGEST_CORE:
+            start = composition.product(factors, LARGEST_CORE)
+        elif pool and choice < 1 - tuning.FRESH_SHARE:
+            start = pool.choose(self.rng)
+        return start if start and start.peeled().size <= LARGEST_CORE else None

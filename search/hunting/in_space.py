@@ -1,101 +1,191 @@
-"""A hunt in ℝ^d: shake a scattering into a cloud of candidates, and search the cloud.
+"""A hunt in ℝ^d: add a pair, let the points relax, and move pairs about until the strain is gone.
 
 A scattering is held as rows x₁, p₁, x₂, p₂, ….
 """
 
-import random
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from scatterdim.budget import Budget
+from scatterdim.certificates.scattering import check_scattering
 from scatterdim.dimension.api import scatter_dimension
 from scatterdim.errors import InputError
-from scatterdim.spaces import EuclideanSpace
-from search import spheres
+from scatterdim.spaces import EuclideanSpace, Space
+from scatterdim.spaces.metrics import with_metric
+from scatterdim.spaces.normed import NormedSpace
+from search import boxes, constructions, spheres
 from search.find import Find
 from search.hunting import tuning
+from search.hunting.base import Hunt
+from search.hunting.checkpoint import Saved
 from search.hunting.plan import Means, Plan
-from search.hunting.score import longest
+from search.hunting.relaxing import easiest_place, relax
+from search.metric_class import Kind, MetricClass
 from search.spheres import Rows
+
+EXPONENTS = {Kind.MANHATTAN: 1.0, Kind.EUCLIDEAN: 2.0, Kind.CHEBYSHEV: math.inf}
 
 
 @dataclass(frozen=True)
-class _Episode:
+class Hops:
     eps: Fraction
-    # Whole coordinates, at the cloud's radius.
+    exponent: float
     start: np.ndarray
-    most_rows: int | None
-    seed: int
+    goal: float
     seconds: float
+    seed: int
 
 
-def hunt_in_space(dimension: int, plan: Plan, means: Means) -> Find:
-    most_rows = None if plan.max_vertices is None else plan.max_vertices // 2 * 2
-    best = _first_rows(dimension, plan, means)[:most_rows]
-    scaled = np.array(best, float).reshape(-1, dimension) * tuning.CLOUD_RADIUS
-    current = np.rint(scaled).astype(np.int64)
-    rng = random.Random(means.seed)
-
-    def episodes() -> Iterator[_Episode]:
-        while len(best) // 2 < plan.goal and not means.budget.spent:
-            seed = rng.getrandbits(tuning.SEED_BITS)
-            yield _Episode(plan.eps, current, most_rows, seed, means.episode_seconds)
-
-    clouds = 0
-    for found, count in means.run(_run_episode, episodes()):
-        clouds += count
-        current = max(found, current, key=len)
-        if len(current) > len(best):
-            best = [[Fraction(x, tuning.CLOUD_RADIUS) for x in row] for row in current.tolist()]
-        means.budget.progress("length %d after %d clouds", len(best) // 2, clouds)
-    one_pair = [[0] * dimension, [2] * dimension]
-    find = Find.in_points(best or one_pair, plan.eps)
-    return replace(find, covered=f"{clouds} random clouds of points")
+class Hopped(NamedTuple):
+    rows: np.ndarray
+    relaxations: int
 
 
-def _first_rows(dimension: int, plan: Plan, means: Means) -> Rows:
-    """The longest of the construction and the starts."""
-    best = [] if plan.from_scratch else spheres.longest(plan.eps, dimension, tuning.MOST_SEED_PAIRS)
-    for start in plan.starts:
-        if not (isinstance(start, EuclideanSpace) and start.dimension == dimension):
-            raise InputError(f"the start must be points of ℝ^{dimension}")
-        found = scatter_dimension(start, plan.eps, radius=1, time_limit=means.episode_seconds)
-        rows = [start.exact(start.index(label)) for pair in found.scattering for label in pair]
-        best = max(best, rows, key=len)
-    return best
-
-
-def _run_episode(episode: _Episode) -> tuple[np.ndarray, int]:
-    """The last scattering that was no shorter than those before it, and the number of clouds."""
-    generator = np.random.default_rng(episode.seed)
-    budget = Budget(episode.seconds, silent=True)
-    near = tuning.CLOUD_RADIUS**2
-    not_far = int(((1 + episode.eps) * tuning.CLOUD_RADIUS) ** 2)
-    best = episode.start
-    count = 0
-    while count < tuning.CLOUD_ROUNDS and not budget.spent:
+def run_hops(hops: Hops) -> Hopped:
+    """Grow a scattering until many moves in a row find no room for another pair."""
+    generator = np.random.default_rng(hops.seed)
+    budget = Budget(hops.seconds, silent=True)
+    margin = _margin(hops.eps)
+    far = float(1 + hops.eps) * (1 + tuning.ROOM * margin)
+    best = rows = hops.start
+    strain = 0.0
+    count = failures = 0
+    while failures < tuning.MOST_HOPS and len(best) // 2 < hops.goal and not budget.spent:
+        rival = rows
+        if rows is not best:
+            rival = np.delete(
+                rows.reshape(-1, 2, rows.shape[1]), generator.integers(len(rows) // 2), 0
+            )
+            rival = rival.reshape(-1, rows.shape[1])
+            relax(rival, far, hops.exponent, margin**2)
+        rival = _with_a_pair(rival, far, hops.exponent, generator)
+        found = relax(rival, far, hops.exponent, margin**2)
         count += 1
-        cloud = _cloud_around(best, generator)
-        lengths = (cloud * cloud).sum(axis=1)
-        squares = lengths[:, None] + lengths - 2 * cloud @ cloud.T
-        pairs = longest(squares <= near, squares > not_far, max(0, len(best) // 2 - 1))
-        if pairs:
-            best = cloud[np.ravel(pairs)][: episode.most_rows]
-    return best, count
+        failures += 1
+        if found <= margin**2:
+            best = rows = rival
+            failures = 0
+        elif rows is best or found < strain * generator.uniform(1, tuning.WORSE_STRAIN):
+            rows = rival
+            strain = found
+    return Hopped(best, count)
 
 
-def _cloud_around(rows: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-    count = tuning.CLOUD_POINTS
+def _margin(eps: Fraction) -> float:
+    """No distance of a find is off by more than this, which `ROOM` makes up for."""
+    return tuning.MARGIN * float(eps)
+
+
+def _with_a_pair(
+    rows: np.ndarray, far: float, exponent: float, generator: np.random.Generator
+) -> np.ndarray:
+    """The best of some random pairs that lie across the middle of the others."""
+    count = tuning.CANDIDATE_PAIRS
     dimension = rows.shape[1]
-    seeds = rows if len(rows) else np.zeros((1, dimension))
-    low, high = tuning.SHAKE if len(rows) else tuning.FIRST_SHAKE
-    spread = (
-        tuning.CLOUD_RADIUS * 10 ** generator.uniform(low, high, (count, 1)) / np.sqrt(dimension)
-    )
-    middles = seeds[generator.integers(len(seeds), size=count)]
-    shaken = middles + spread * generator.normal(size=(count, dimension))
-    kept = rows[generator.random(len(rows)) < tuning.KEPT_SHARE]
-    return generator.permutation(np.vstack([kept, np.rint(shaken)]).astype(np.int64))
+    directions = generator.normal(size=(count, dimension))
+    directions *= far / np.linalg.norm(directions, exponent, axis=1, keepdims=True)
+    # The first center and the last point are free to lie anywhere.
+    middle = rows[1:-1].mean(axis=0) if len(rows) > 2 else np.zeros(dimension)
+    centers = middle - generator.random((count, 1)) * directions
+    centers += generator.normal(0, tuning.OFF_MIDDLE / math.sqrt(dimension), centers.shape)
+    pairs = np.stack([centers, centers + directions], axis=1)
+    together = np.vstack([rows, pairs.reshape(-1, dimension)])
+    pair, position = easiest_place(together, len(rows) // 2, exponent)
+    return np.insert(rows, 2 * position, together[2 * pair : 2 * pair + 2], axis=0)
+
+
+@cache
+def load_kernels() -> None:
+    run_hops(Hops(Fraction(1, 2), 2.0, np.zeros((0, 1)), 1, math.inf, 0))
+
+
+class SpaceHunt(Hunt[Hops, Hopped]):
+    run = staticmethod(run_hops)
+
+    def __init__(self, within: MetricClass, plan: Plan, means: Means) -> None:
+        super().__init__(plan, means)
+        self.within = within
+        self.most_pairs = (plan.max_vertices or 2 * constructions.MOST_PAIRS) // 2
+        self.relaxations = 0
+        self.best: Rows = [[Fraction(x)] * within.parameter for x in (0, 2)]
+        saved = [list(row) for row in means.checkpoint.found.rows]
+        if saved and not self._scatters(saved):
+            raise InputError(f"cannot resume from {means.checkpoint.path}: its find is damaged")
+        for rows in (saved, self._construction(), *map(self._rows_in, plan.starts)):
+            self.best = max(self.best, rows[: 2 * self.most_pairs], key=len)
+        if not (self.is_done or means.budget.spent):
+            means.load(load_kernels)
+
+    @property
+    def is_done(self) -> bool:
+        return len(self.best) // 2 >= min(self.plan.goal, self.most_pairs)
+
+    @property
+    def progress(self) -> str:
+        return f"length {len(self.best) // 2} after {self.relaxations:,} relaxations"
+
+    def saved(self) -> Saved:
+        return Saved(rows=self.best)
+
+    def next_episode(self) -> Hops:
+        """From the best find without some of its pairs, or even all."""
+        pairs = np.array(self.best, float).reshape(-1, 2, self.within.parameter)
+        share = self.rng.choice(tuning.KEPT_SHARES)
+        kept = pairs[[self.rng.random() < share for _ in pairs]]
+        return Hops(
+            eps=self.plan.eps,
+            exponent=EXPONENTS[self.within.kind],
+            start=kept.reshape(-1, self.within.parameter),
+            goal=min(self.plan.goal, self.most_pairs),
+            seconds=min(tuning.HOPS_SECONDS, self.means.budget.remaining),
+            seed=self.new_seed(),
+        )
+
+    def take(self, outcome: Hopped) -> None:
+        self.relaxations += outcome.relaxations
+        if len(outcome.rows) >= len(self.best):
+            self.best = next(filter(self._scatters, self._roundings(outcome.rows)), self.best)
+
+    def result(self) -> Find:
+        find = Find.in_points(self.best, self.plan.eps, self.within.kind)
+        return replace(find, covered=f"{self.relaxations:,} relaxations of random points")
+
+    def _roundings(self, rows: np.ndarray) -> Iterator[Rows]:
+        """With ever more decimals, and shrunk so that covering has room to spare too."""
+        margin = _margin(self.plan.eps)
+        shrunk = (rows - rows[1]) / (1 + tuning.ROOM * margin / 2)
+        finest = math.ceil(math.log10(self.within.parameter / margin))
+        for scale in (10**digits for digits in range(min(3, finest), finest + 2)):
+            yield [[Fraction(round(x * scale), scale) for x in row] for row in shrunk.tolist()]
+
+    def _scatters(self, rows: Rows) -> bool:
+        if len(rows) % 2 or any(len(row) != self.within.parameter for row in rows):
+            return False
+        space = with_metric(EuclideanSpace(rows), self.within.kind)
+        pairs = [(i, i + 1) for i in range(0, len(rows), 2)]
+        return check_scattering(space, pairs, self.plan.eps).valid
+
+    def _construction(self) -> Rows:
+        kind, dimension = self.within
+        if self.plan.from_scratch:
+            return []
+        if kind is Kind.EUCLIDEAN:
+            return spheres.longest(self.plan.eps, dimension, tuning.MOST_SEED_PAIRS)
+        build = boxes.box if kind is Kind.CHEBYSHEV else boxes.diamond
+        return build(self.plan.eps, dimension, self.most_pairs)
+
+    def _rows_in(self, start: Space) -> Rows:
+        """A start's points are taken under the class's own norm."""
+        cloud = start.cloud if isinstance(start, NormedSpace) else start
+        if not (isinstance(cloud, EuclideanSpace) and cloud.dimension == self.within.parameter):
+            raise InputError(f"the start must be points of ℝ^{self.within.parameter}")
+        space = with_metric(cloud, self.within.kind)
+        seconds = min(tuning.HOPS_SECONDS, self.means.budget.remaining)
+        found = scatter_dimension(space, self.plan.eps, radius=1, time_limit=seconds)
+        return [cloud.exact(cloud.index(label)) for pair in found.scattering for label in pair]

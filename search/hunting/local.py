@@ -1,77 +1,147 @@
-"""Local search over the shapes and weights of graphs in a class, in short episodes."""
+"""Local search in Python, for what the annealer cannot hold: predicates, and tiny graphs."""
 
+import math
 import random
-import sys
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from scatterdim.budget import Budget
+from scatterdim.errors import InputError
 from search.classes import GraphClass
-from search.hunting import tuning
-from search.hunting.moves import Move, mutated
-from search.hunting.score import scored, with_leaves
-from search.hunting.shrink import shrink
+from search.composition import Factors
+from search.cores import Core, Niche
+from search.find import Find
+from search.hunting import seeds, tuning
+from search.hunting.base import GraphHunt
+from search.hunting.checkpoint import Saved
+from search.hunting.moves import mutated
+from search.hunting.plan import Means, Plan
+from search.hunting.pool import Pool
+from search.hunting.score import load_kernels, scored
+from search.hunting.shrink import shrunk_in_time
 from search.weighted import Weighted
 
 
 @dataclass(frozen=True)
-class Episode:
-    """Enough for any worker to run alone."""
-
+class Walk:
     within: GraphClass
     eps: Fraction
-    start: Weighted
-    max_vertices: int | None
-    seed: int
+    start: Core
+    # The graph may grow to this many vertices.
+    room: int
+    goal: float
     seconds: float
+    seed: int
 
 
-def run_episode(episode: Episode) -> tuple[Weighted, int]:
-    """Walk among graphs that score no worse. Returns the best find, and how many were scored."""
-    within = episode.within
-    rng = random.Random(episode.seed)
-    budget = Budget(episode.seconds, silent=True)
-    most = episode.max_vertices or sys.maxsize
-    best = episode.start
-    leaves = _scores_with_leaves(episode, most, rng)
-    score = with_leaves if leaves else scored
-    graph = _core(best) if leaves else best
-    room = graph.size + rng.choice(tuning.GROWTH) if best.length else rng.choice(tuning.FRESH_SIZES)
+class Walked(NamedTuple):
+    walk: Walk
+    best: Weighted
+    scored: int
 
-    # `level` is the score of `graph`, and `work` counts from the last gain.
-    move = Move(graph, is_minor=True)
-    level = work = count = 0
-    while work < tuning.EPISODE_WORK and not budget.spent:
-        rival = move.graph
+
+def run_walk(walk: Walk) -> Walked:
+    """Walk among graphs of the class that score no worse."""
+    rng = random.Random(walk.seed)
+    budget = Budget(walk.seconds, silent=True)
+    graph = best = walk.start.graph()
+    # `work` counts from the last gain.
+    work = count = 0
+    while work < tuning.WALK_WORK and best.length < walk.goal and not budget.spent:
+        rival = mutated(replace(graph, pairs=()), rng, walk.room)
         allowed_loss = int(rng.random() < tuning.STEP_DOWN_CHANCE)
-        found = score(rival, episode.eps, max(0, level - allowed_loss - 1))
+        found = scored(rival, walk.eps, max(0, graph.length - allowed_loss - 1))
         count += 1
-        sites = rival.size * (rival.radius + 1) if leaves else rival.size
-        work += tuning.WORK_PER_GRAPH + sites**2 // 4
-        good_enough = found.length > 0 or level == 0
-        if good_enough and ((move.is_minor and within.holds_minors) or rival in within):
-            graph = rival
-            level = found.length
-            if level > best.length and found in within:
-                if found.size > most:
-                    found = shrink(found, episode.eps, within, budget)
-                if found.size <= most:
-                    best = found
-                    work = 0
-        move = mutated(replace(graph, pairs=()), rng, min(most, room))
-    return best, count
+        work += tuning.WORK_PER_GRAPH + rival.size**2 // 4
+        if (found.pairs or not graph.pairs) and found in walk.within:
+            graph = found
+            if found.length > best.length:
+                best = found
+                work = 0
+    return Walked(walk, best, count)
 
 
-def _scores_with_leaves(episode: Episode, most: int, rng: random.Random) -> bool:
-    start = episode.start
-    if not (episode.within.takes_leaves and rng.random() < tuning.LEAF_SHARE):
-        return False
-    return most > 2 * start.length and start.size * start.radius < tuning.LEAF_SITES
+class LocalHunt(GraphHunt[Walk, Walked]):
+    run = staticmethod(run_walk)
 
+    def __init__(self, within: GraphClass, plan: Plan, means: Means) -> None:
+        super().__init__(plan, means)
+        self.within = within
+        self.most = plan.max_vertices or math.inf
+        self.finds = Pool()
+        # Fresh walks begin at one of these, since a predicate may refuse a single vertex.
+        self.small: list[Core] = []
+        self.shapes = 0
+        means.load(load_kernels)
+        for core in [*means.checkpoint.found.cores, *plan.cores]:
+            if core.niche.serves(plan.eps) and core.graph() in within:
+                self._offer(core.graph())
+        for graph in seeds.scored_graphs(within, plan, means, lambda: self.is_done):
+            self._offer(graph)
+        self._try_small_shapes()
 
-def _core(graph: Weighted) -> Weighted:
-    """The graph with its leaves peeled off, from the last vertex back."""
-    for vertex in reversed(range(graph.size)):
-        if graph.size > 1 and sum(vertex in ends for ends in graph.edges) <= 1:
-            graph = graph.merged(vertex, None)
-    return graph
+    @property
+    def is_done(self) -> bool:
+        return bool(self.finds) and self.finds.length >= self.plan.goal
+
+    def saved(self) -> Saved:
+        return Saved(self.finds.cores)
+
+    def next_episode(self) -> Walk:
+        rng = self.rng
+        start = self.finds.choose(rng)
+        room = start.size + rng.choice(tuning.WALK_GROWTH)
+        if start.size > tuning.LARGEST_SEED or rng.random() < tuning.FRESH_SHARE:
+            start = rng.choice(self.small or self.finds.cores)
+            room = max(start.size, rng.choice(tuning.FRESH_WALK_SIZES))
+        if start.niche.radius <= tuning.REFINED_UP_TO and rng.random() < tuning.REFINING_SHARE:
+            doubled = {ends: 2 * weight for ends, weight in start.edges.items()}
+            start = replace(
+                start, edges=doubled, niche=Niche.at(2 * start.niche.radius, self.plan.eps)
+            )
+        return Walk(
+            within=self.within,
+            eps=self.plan.eps,
+            start=start,
+            room=int(min(room, self.most)),
+            goal=self.plan.goal,
+            seconds=min(tuning.WALK_SECONDS, self.means.budget.remaining),
+            seed=self.new_seed(),
+        )
+
+    def take(self, outcome: Walked) -> None:
+        self.tried += outcome.scored
+        self._offer(outcome.best, outcome.walk.start)
+
+    def bests(self) -> list[Factors]:
+        return [(self.finds.best,)]
+
+    def result(self) -> Find:
+        best = shrunk_in_time(
+            self.finds.best.graph(), self.plan.eps, self.within, self.means.budget
+        )
+        covered = (
+            f"{self.shapes} small shapes with unit weights, and {self.tried} graphs by local search"
+        )
+        return replace(Find.in_graph(best, self.plan.eps, self.within), covered=covered)
+
+    def _offer(self, graph: Weighted, parent: Core | None = None) -> None:
+        if graph.size <= self.most:
+            self.finds.offer(Core.of(graph, Niche.at(graph.radius, self.plan.eps)), parent)
+
+    def _try_small_shapes(self) -> None:
+        largest = min(tuning.ENUMERATED, self.most)
+        for shape in seeds.shapes(largest):
+            if self.finds and (self.is_done or self.means.budget.spent):
+                break
+            if shape in self.within:
+                self.shapes += 1
+                for radius in seeds.radii(self.plan.eps)[:2]:
+                    graph = scored(replace(shape, radius=radius), self.plan.eps, 0)
+                    self.small.append(Core.of(graph, Niche.at(radius, self.plan.eps)))
+                    self._offer(graph)
+        if not self.finds:
+            raise InputError(
+                f"no graph with at most {largest} vertices is in the class; give a start"
+            )

@@ -1,33 +1,26 @@
-"""Random changes to a weighted graph."""
+"""Random changes to a weighted graph, in Python and for any class. They may leave it."""
 
 import random
-from typing import NamedTuple
 
 from search.hunting import tuning
 from search.weighted import Weighted, edge
 
 
-class Move(NamedTuple):
-    graph: Weighted
-    # Is its shape a minor of the one before? Then most classes need no new test.
-    is_minor: bool
-
-
-def mutated(graph: Weighted, rng: random.Random, room: int) -> Move:
+def mutated(graph: Weighted, rng: random.Random, room: int) -> Weighted:
     """A neighbouring graph, with no more than `room` vertices unless it had more already."""
     roll = rng.random()
     change = _Change(graph, rng)
     if graph.edges and roll < tuning.REWEIGH:
-        return Move(change.reweigh(), is_minor=True)
+        return change.reweigh()
     if graph.edges and roll < tuning.DELETE_EDGE:
-        return Move(change.delete_edge(), is_minor=True)
+        return change.delete_edge()
     if graph.size > 2 and roll < tuning.REMOVE_VERTEX:
-        return Move(change.remove_vertex(), is_minor=True)
+        return change.remove_vertex()
     if graph.edges and roll < tuning.MOVE_END:
-        return Move(change.move_end(), is_minor=False)
+        return change.move_end()
     if graph.size > 1 and (roll < tuning.ADD_EDGE or graph.size >= room):
-        return Move(change.add_edge(), is_minor=False)
-    return Move(change.add_vertex() if graph.size < room else graph, is_minor=False)
+        return change.add_edge()
+    return change.add_vertex() if graph.size < room else graph
 
 
 class _Change:

@@ -1,39 +1,43 @@
 """What a hunt is asked for, and the means that it has."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TypeVar
 
 from scatterdim.budget import Budget
+from scatterdim.compiled import compile_unless_interrupted
 from scatterdim.spaces import Space
-from search import workers
-from search.hunting import tuning
-
-Task = TypeVar("Task")
-Output = TypeVar("Output")
-
-
-@dataclass(frozen=True)
-class Means:
-    budget: Budget
-    seed: int
-    jobs: int
-    scheduler: str | None
-
-    @property
-    def episode_seconds(self) -> float:
-        return min(tuning.EPISODE_SECONDS, self.budget.remaining)
-
-    def run(self, function: Callable[[Task], Output], episodes: Iterable[Task]) -> Iterator[Output]:
-        return workers.results(function, episodes, jobs=self.jobs, scheduler=self.scheduler)
+from search.cores import Core
+from search.hunting.checkpoint import Checkpoint
+from search.interrupts import CtrlC
+from search.workers.crew import WorkersLost
 
 
 @dataclass(frozen=True)
 class Plan:
     eps: Fraction
     # The hunt ends at this length: one past `beat`, or a proved bound.
-    goal: float
-    max_vertices: int | None
-    from_scratch: bool
-    starts: list[Space]
+    goal: float = math.inf
+    max_vertices: int | None = None
+    from_scratch: bool = False
+    starts: Sequence[Space] = ()
+    # From other hunts. Those outside the class are passed over.
+    cores: Sequence[Core] = ()
+
+
+@dataclass
+class Means:
+    budget: Budget
+    seed: int = 0
+    jobs: int = 1
+    scheduler: str | None = None
+    checkpoint: Checkpoint = field(default_factory=Checkpoint)
+    ctrl_c: CtrlC = field(default_factory=CtrlC)
+    # Why the workers could not go on, if so.
+    loss: WorkersLost | None = None
+
+    def load(self, load_kernels: Callable[[], None]) -> None:
+        """Compile before any worker would, outside the time limit."""
+        with self.budget.paused():
+            compile_unless_interrupted(load_kernels)

@@ -1,7 +1,8 @@
-"""Scoring a graph by its longest scattering, as it stands or with any leaves added."""
+"""Scoring a graph as it stands, by its longest scattering."""
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -21,6 +22,10 @@ def longest(near: np.ndarray, far: np.ndarray, floor: int, beam: int = tuning.BE
         pairs = longest_on_small_board(near, far, floor, tuning.SMALL_BOARD_STATES)
         if pairs is not None:
             return pairs
+    return _by_beam(near, far, floor, beam)
+
+
+def _by_beam(near: np.ndarray, far: np.ndarray, floor: int, beam: int) -> Pairs:
     points, centers = map(np.arange, near.shape)
     board = Board(points, centers, near, far, Rules(symmetry=False))
     search = LayeredSearch(board, floor, Budget(silent=True), memory=2**30)
@@ -35,25 +40,8 @@ def scored(graph: Weighted, eps: Fraction, floor: int, beam: int = tuning.BEAM) 
     return replace(graph, pairs=tuple(pairs))
 
 
-def with_leaves(graph: Weighted, eps: Fraction, floor: int, beam: int = tuning.BEAM) -> Weighted:
-    """The same, letting each center and point be a new leaf of any weight; those used are added.
-
-    A hunt then has only the graph's core to find.
-    """
-    far = graph.far_from(eps)
-    # A site is a leaf of some weight on some stem. The last one is far from everything.
-    stems = np.append(np.repeat(np.arange(graph.size), graph.radius + 1), 0)
-    weights = np.append(np.tile(np.arange(graph.radius + 1), graph.size), far)
-    table = graph.distances()[stems][:, stems] + weights + weights[:, None]
-    edges = dict(graph.edges)
-    size = graph.size
-    pairs = []
-    for pair in longest(table <= graph.radius, table >= far, floor, beam):
-        ends = []
-        for site in pair:
-            ends.append(size if weights[site] else int(stems[site]))
-            if weights[site]:
-                edges[int(stems[site]), size] = int(weights[site])
-                size += 1
-        pairs.append((ends[0], ends[1]))
-    return Weighted(size, edges, graph.radius, tuple(pairs))
+@cache
+def load_kernels() -> None:
+    far = np.eye(3, dtype=bool)
+    longest(~far, far, 0)
+    _by_beam(~far, far, 0, 1)

@@ -1,12 +1,15 @@
 """Shrinking a find: fewer vertices and edges and smaller numbers, with the same scattering."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from scatterdim.budget import Budget
 from search.classes import GraphClass
-from search.weighted import UNREACHABLE, Weighted, edge
+from search.hunting import tuning
+from search.weighted import Weighted, edge
 
 # Smaller radii are tried up to this one.
 RESCALED_BELOW = 100
@@ -39,32 +42,34 @@ def _rescaled(graph: Weighted) -> Iterator[Weighted]:
         yield replace(graph, edges=edges, radius=radius)
 
 
-def shrink(graph: Weighted, eps: Fraction, within: GraphClass, budget: Budget) -> Weighted:
-    length = len(graph.pairs)
+def shrink(graph: Weighted, serves: Callable[[Weighted], bool], budget: Budget) -> Weighted:
+    """Simplify a connected graph for as long as it stays so, and `serves`."""
 
-    def keeps(rival: Weighted) -> bool:
-        return len(rival.pairs) == length and rival.scatters(eps) and rival in within
-
-    # An edge too long to use joins components, which makes the find fit for clustering and drawing.
-    reach = graph.distances()
-    joins = {
-        (0, int(v)): graph.far_from(eps) for v in set((reach < UNREACHABLE).argmax(axis=0)) - {0}
-    }
-    graph = next(filter(keeps, [replace(graph, edges=graph.edges | joins)]), graph)
-    connected = graph.distances().max() < UNREACHABLE
-
-    def serves(rival: Weighted) -> bool:
-        return (
-            rival.size > 0
-            and keeps(rival)
-            and not (connected and rival.distances().max() == UNREACHABLE)
-        )
+    def will_do(rival: Weighted) -> bool:
+        return rival.size > 0 and not budget.spent and serves(rival) and rival.is_connected()
 
     before = None
     while graph != before and not budget.spent:
         before = graph
         for vertex in reversed(range(graph.size)):
             if not budget.spent:
-                graph = next(filter(serves, _simpler(graph, vertex)), graph)
-        graph = next(filter(serves, _rescaled(graph)), graph)
+                graph = next(filter(will_do, _simpler(graph, vertex)), graph)
+        graph = next(filter(will_do, _rescaled(graph)), graph)
     return graph
+
+
+def shrinking_time(hunt: Budget) -> Budget:
+    """It comes on top of the hunt's own."""
+    seconds = hunt.elapsed * tuning.SHRINKING_SHARE
+    return Budget(float(np.clip(seconds, *tuning.SHRINKING_SECONDS)))
+
+
+def shrunk_in_time(graph: Weighted, eps: Fraction, within: GraphClass, hunt: Budget) -> Weighted:
+    """With as many pairs, and in the class."""
+
+    def serves(rival: Weighted) -> bool:
+        return rival.length == graph.length and rival.scatters(eps) and rival in within
+
+    if graph.size > tuning.LARGEST_SEED:
+        return graph
+    return shrink(graph, serves, shrinking_time(hunt))

@@ -19,7 +19,7 @@ from search.claims.probes import bounded
 from search.claims.runner import try_cases
 from search.reporting.dependencies import repairs_below, uses
 from search.reporting.page import escape
-from search.reporting.pages import records_page
+from search.reporting.records import records_page
 
 REPORTS = Path(__file__).parents[2] / "reports"
 LEDGER = json.loads((REPORTS / "claims/statuses.json").read_text())

@@ -19,7 +19,7 @@ def test_trees_from_scratch(eps, optimum):
 
 @pytest.mark.parametrize(
     ("eps", "beat", "scratch"),
-    [("0.9", 7, True), ("0.49", 8, False), ("0.33", 19, False), ("0.24", 35, False)],
+    [("0.9", 7, True), ("0.33", 45, True), ("0.24", 35, False)],
 )
 def test_planar(eps, beat, scratch):
     find = hunt("planar", eps, beat=beat, from_scratch=scratch)
@@ -39,11 +39,40 @@ def test_finding_nothing_is_no_proof():
 
 def test_a_predicate_as_the_class():
     def allowed(graph):
+        assert nx.is_connected(graph)
         return nx.is_bipartite(graph) and max(dict(graph.degree).values()) <= 3
 
     find = hunt(allowed, "0.49", beat=6, from_scratch=True)
     assert find.beaten
     assert allowed(find.space.to_networkx())
+
+
+def test_the_same_seed_gives_the_same_find():
+    first, second = (
+        hunt("pathwidth:2", "0.49", beat=13, from_scratch=True, seed=3) for _ in range(2)
+    )
+    assert first.covered == second.covered
+    assert first.length == second.length
+
+
+def test_a_start_is_kept_and_improved():
+    start = hunt("outerplanar", "0.49", beat=11).space
+    assert hunt("treewidth:2", "0.49", start=start, from_scratch=True, time_limit=0).length == 12
+    assert hunt("treewidth:2", "0.33", start=start, from_scratch=True, beat=19).beaten
+
+
+@pytest.mark.parametrize("most", [2, 4, 9])
+def test_the_limit_on_vertices(most):
+    find = hunt("planar", "0.49", max_vertices=most, beat=most - 2)
+    assert most - 1 <= find.length <= len(find.space) <= most
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("manhattan:2", 8), ("chebyshev:3", 11)])
+def test_boxes_from_scratch(name, optimum, tmp_path):
+    find = hunt(name, "1/2", from_scratch=True)
+    assert (find.length, find.complete) == (optimum, True)
+    find.write(tmp_path / "find.json")
+    assert verify(find.certificate(), space=scatterdim.load(tmp_path / "find.json"))
 
 
 def test_the_plane_in_a_pool_of_processes():
@@ -74,11 +103,27 @@ def test_the_greatest_eps_for_a_length():
 
 
 @pytest.mark.parametrize("name", records.CLASSES)
-@pytest.mark.parametrize("eps", records.EPSILONS)
-def test_every_record_is_certified(name, eps):
-    certificate = records.stored(name, eps)
-    assert verify(certificate)
-    assert (
-        certificate["parts"][0]["eps"],
-        certificate["parts"][1]["class"],
-    ) == (eps, name)
+def test_every_record_is_certified(name):
+    for eps in records.EPSILONS:
+        full, product = records.stored(name, eps), records.stored_product(name, eps)
+        assert full or product
+        if full:
+            assert verify(full)
+            assert (full["parts"][0]["eps"], full["parts"][1]["class"]) == (eps, name)
+        if product:
+            assert verify(product)
+            assert (product["eps"], product["class"]) == (eps, name)
+
+
+def test_no_record_is_below_that_of_a_smaller_class_or_a_larger_eps():
+    lengths = {
+        name: [records.length(name, eps) for eps in records.EPSILONS] for name in records.CLASSES
+    }
+    assert all(row == sorted(row) for row in lengths.values())
+    chains = [
+        ["tree", "outerplanar", "treewidth:2", "treewidth:3", "treewidth:4"],
+        ["pathwidth:2", "treewidth:2", "planar"],
+    ]
+    for chain in chains:
+        for column in zip(*(lengths[name] for name in chain), strict=True):
+            assert list(column) == sorted(column)

@@ -1,0 +1,234 @@
+import itertools
+import math
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scatterdim import InputError, verify
+from search import hunt, sweep
+from search.conjectures.formula import NAMES, Conjecture
+from search.conjectures.intervals import Interval
+from search.hunting import seeds, tuning
+from tests.reference import Known, graph_squares, longest_anywhere
+
+TERMS = st.recursive(
+    st.sampled_from(["n", "m", "eps", "2", "3", "0", "0.1", "(1/3)"]),
+    lambda inner: (
+        st.tuples(inner, st.sampled_from("+-*/"), inner).map(
+            lambda parts: "({}{}{})".format(*parts)
+        )
+        | st.tuples(inner, st.sampled_from(["n", "eps", "2", "(-3)"])).map(
+            lambda parts: "({}^{})".format(*parts)
+        )
+        | st.tuples(st.sampled_from(["abs", "floor", "ceil", "log2", "sqrt", "-"]), inner).map(
+            lambda parts: "({}({}))".format(*parts)
+        )
+        | st.tuples(st.sampled_from(["min", "max"]), inner, inner).map(
+            lambda parts: "{}({},{})".format(*parts)
+        )
+    ),
+    max_leaves=4,
+)
+FUNCTIONS = {
+    "ceil": sympy.ceiling,
+    "log2": lambda x: sympy.log(x, 2),
+    "min": sympy.Min,
+    "max": sympy.Max,
+}
+
+
+def holds(text, **values):
+    known = {
+        name: Interval.of(*value) if isinstance(value, tuple) else Interval.of(value)
+        for name, value in values.items()
+    }
+    return Conjecture.parse(text).holds(known)
+
+
+@given(TERMS, st.sampled_from(["<", "<=", ">=", ">"]), TERMS, st.integers(1, 4), st.integers(0, 1))
+@settings(max_examples=150)
+def test_a_decided_formula_agrees_with_sympy(left, relation, right, n, width):
+    verdict = holds(f"{left} {relation} {right}", n=(n, n + width), m=8, eps=Fraction(1, 4))
+    for value in range(n, n + width + 1) if verdict is not None else ():
+        names = FUNCTIONS | {
+            "n": sympy.Integer(value),
+            "m": sympy.Integer(8),
+            "eps": sympy.Rational(1, 4),
+        }
+        try:
+            a, b = (sympy.sympify(term, names, rational=True) for term in (left, right))
+        except (ValueError, TypeError):  # the least of numbers that are not real
+            continue
+        if a.is_real and b.is_real:
+            assert bool(sympy.Rel(sympy.simplify(a - b), 0, relation)) == verdict
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("0.1 + 0.2 = 0.3", True),
+        ("n ≤ 2^2^2^n", True),
+        ("2^2^2^n < 3^2^2^n", None),
+        ("sqrt(n + 3) = log2(8) = 27^(1/3)", True),
+        ("sqrt(2)^2 = 2", None),
+        ("n <= 1/(n - 6)", None),
+        ("n < diameter", True),
+        ("diameter - diameter = 0", None),
+        ("treewidth <= 3", None),
+        ("treewidth <= 3 or n != 5", True),
+        ("not 2 <= treewidth <= 4", False),
+        ("-n^2 < 0 and (-n)^3 = -216", True),
+    ],
+)
+def test_exactness_and_what_stays_open(text, verdict):
+    assert holds(text, n=6, treewidth=(2, 4), diameter=math.inf) is verdict
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("dimension <= width", "'width' is none of"),
+        ("dimension + 1", "expected a comparison"),
+        ("dimension <= 2n", "cannot be read"),
+        ("", "cannot be read"),
+        ("__import__('os').system('true') < 1", "no meaning"),
+        ("n.real < 1", "expected a term"),
+        ("exit(1) < 1", "the functions are"),
+        ("min(n) < 1", "the functions are"),
+        ("n is m", "the relations are"),
+        ("n < True", "number"),
+        ("n < 1e999999999", "number"),
+        ("(n < 1) + 1 < 2", "expected a term"),
+        ("(" * 140 + "n" + ")" * 140, "expected a comparison"),
+        ("-" * 400 + "n < 1", "limit"),
+        (len, "as text"),
+    ],
+)
+def test_bad_formulas(text, message):
+    with pytest.raises(InputError, match=message):
+        sweep("trees:3", "1/2", conjecture=text)
+
+
+def treewidth_by_orders(graph):
+    def width(order):
+        rest = nx.Graph(graph)
+        for vertex in order:
+            yield rest.degree(vertex)
+            rest.add_edges_from(itertools.combinations(list(rest[vertex]), 2))
+            rest.remove_node(vertex)
+
+    return min(max(width(order)) for order in itertools.permutations(graph))
+
+
+@pytest.fixture(scope="module")
+def small_graphs():
+    """The largest first, each with its invariants by brute force."""
+    listed = []
+    for graph in nx.graph_atlas_g()[52:0:-1]:
+        known = Known(None, graph_squares(graph), list(graph), list(graph))
+        values = {
+            "dimension": longest_anywhere(known, Fraction(1, 2)),
+            "n": len(graph),
+            "m": len(graph.edges),
+            "treewidth": treewidth_by_orders(graph),
+            "diameter": nx.diameter(graph) if nx.is_connected(graph) else math.inf,
+            "max_degree": max(degree for _, degree in graph.degree),
+        }
+        listed.append((graph, values))
+    return listed
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dimension <= 2*treewidth + 1",
+        "m < 1 or dimension <= max_degree + diameter - 1",
+        "treewidth + dimension < n + 2",
+        "dimension <= n",
+    ],
+)
+def test_a_sweep_finds_the_smallest_counterexample(small_graphs, tmp_path, text):
+    failing = [values for _, values in small_graphs if not eval(text, {}, values)]
+    graphs = [graph for graph, _ in small_graphs]
+    first, resumed = (sweep(graphs, "1/2", tmp_path / "s.db", conjecture=text) for _ in range(2))
+    assert (resumed.resumed, resumed.counterexample_graph) == (
+        len(graphs),
+        first.counterexample_graph,
+    )
+    if not failing:
+        assert first.to_json()["counterexample"] is None
+        assert "shows nothing about any others" in str(first)
+        return
+    found = first.counterexample
+    assert {name: found.invariants[name] for name in failing[0]} in failing
+    assert (found.invariants["n"], found.invariants["m"]) == min((v["n"], v["m"]) for v in failing)
+    assert found.certified
+    assert verify(first.certificate(), space=found.space)
+
+
+def test_a_sweep_on_the_command_line(cli, tmp_path):
+    files = ["--certificate", tmp_path / "c.json", "--plot", tmp_path / "c.tex"]
+    found = cli(
+        "sweep",
+        "trees:6",
+        "--eps",
+        "1/2",
+        "--conjecture",
+        "doubling >= dimension",
+        *files,
+        "--json",
+    ).json
+    assert list(found["counterexample"]["invariants"]) == list(NAMES)
+    assert "doubling constant" in verify(tmp_path / "c.json").claim
+    assert (tmp_path / "c.tex").exists()
+
+
+def test_an_undecided_graph_is_no_counterexample():
+    result = sweep("trees:5", "1/2", conjecture="1/(max_degree - 2) > 0")
+    assert (result.counterexample, result.undecided) == (None, 1)
+    assert "undecided on 1" in str(result)
+
+
+def test_a_bound_without_a_certificate_is_only_computed():
+    """A minor of the 5×5 grid has a least degree of at most 4."""
+    found = sweep([nx.grid_2d_graph(5, 5)], "0.9", conjecture="treewidth < 5").counterexample
+    assert (found.invariants["treewidth"], found.certified) == (5, False)
+    assert "(computed)" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("within", "eps", "text", "most_vertices"),
+    [
+        ("planar", "1/3", "dimension <= 3*max_degree or n < m", 14),
+        ("treewidth:2", "0.49", "dimension <= 13", 24),
+        (None, "1/2", "dimension <= m", 2),
+        (nx.is_bipartite, "0.9", "dimension < 6", 8),
+        ("manhattan:2", "1/2", "dimension <= 4", 10),
+    ],
+)
+def test_hunts_refute(within, eps, text, most_vertices, monkeypatch):
+    monkeypatch.setattr(tuning, "TRIES_FOR_SMALLER", 1)
+    monkeypatch.setattr(tuning, "STEERING_SECONDS", 0.1)
+    monkeypatch.setattr(seeds, "LARGEST_SHAPE", 6)
+    find = hunt(within, eps, conjecture=text)
+    assert find.stop == "refuted"
+    assert not eval(text, {}, find.counterexample.invariants)
+    assert find.counterexample.certified
+    assert len(find.space) <= most_vertices
+    assert verify(find.certificate(), space=find.space)
+
+
+def test_a_hunt_that_finds_nothing_claims_nothing():
+    find = hunt("tree", "1/2", conjecture="dimension <= ceil(2/eps) + 1", time_limit=0.5)
+    assert find.to_json()["counterexample"] is None
+    assert (find.complete, find.stop) == (False, "time_limit")
+    assert "does not show that there is none" in str(find)
+
+
+def test_points_have_no_treewidth():
+    with pytest.raises(InputError, match="treewidth"):
+        hunt("euclidean:2", "1/2", conjecture="dimension < treewidth")

@@ -1,0 +1,263 @@
+"""Ctrl-C, outputs that fail, lost workers and checkpoints: none of them loses what was found."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+import distributed
+import networkx as nx
+import pytest
+
+import scatterdim
+from scatterdim import InputError, verify
+from scatterdim.budget import Budget, interrupt
+from search import Interrupted, construct, hunt, sweep
+from search.sweeps import api
+from search.workers import cluster, run
+from tests.common import rows_in
+
+COMMAND = [sys.executable, "-m", "scatterdim"]
+SAMPLES = Path(__file__).parents[1] / "samples"
+LINES = [nx.to_graph6_bytes(graph, header=False).decode() for graph in nx.graph_atlas_g()[1:]]
+# Far more than any of these takes. It only keeps a fault from hanging the tests.
+PATIENCE = 100
+
+
+def started(*arguments, **options):
+    pipes = dict.fromkeys(["stdout", "stderr"], subprocess.PIPE)
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], text=True, start_new_session=True, **pipes, **options
+    )
+
+
+def spin(marker):
+    """A task that ends only when its budget is spent."""
+    budget = Budget(PATIENCE)
+    Path(marker).touch()
+    while not budget.spent:
+        threading.Event().wait(0.01)
+    return budget.reason
+
+
+def interrupted_spins(tmp_path, **where):
+    def press():
+        while not (tmp_path / "started").exists():
+            threading.Event().wait(0.01)
+        interrupt.set()
+
+    threading.Thread(target=press, daemon=True).start()
+    try:
+        return list(run.results(spin, [tmp_path / "started"], Budget(), **where))
+    finally:
+        interrupt.clear()
+
+
+def test_ctrl_c_reaches_worker_processes(tmp_path, monkeypatch):
+    monkeypatch.setattr(run, "GRACE_SECONDS", PATIENCE)
+    assert interrupted_spins(tmp_path, jobs=2, scheduler=None) == ["interrupted"]
+
+
+def test_ctrl_c_at_a_terminal_ends_a_sweep_with_its_result(write, tmp_path):
+    hard = [
+        nx.to_graph6_bytes(nx.gnp_random_graph(300, 0.5, seed), header=False) for seed in range(4)
+    ]
+    source = write("hard.g6", "".join(LINES[:1100]).encode() + b"".join(hard))
+    limits = ["--jobs", 2, "--time-limit", 3600]
+    with started(
+        "sweep", source, "--eps", "1/2", "--store", tmp_path / "s.db", *limits, "--json"
+    ) as process:
+        while not rows_in(tmp_path / "s.db") and process.poll() is None:
+            threading.Event().wait(0.05)
+        os.killpg(process.pid, signal.SIGINT)
+        out, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, json.loads(out)["stop"]) == (130, "interrupted")
+    assert json.loads(out)["graphs"] == rows_in(tmp_path / "s.db") > 0
+    assert "Traceback" not in err
+
+
+def test_ctrl_c_is_answered_while_compiling(tmp_path):
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with started(
+        "hunt", "--class", "planar", "--eps", "0.3", "--from-scratch", "--json", env=cold
+    ) as process:
+        assert "compiling" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "interrupted" in process.stderr.readline() + process.stderr.readline()
+        out, _ = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, json.loads(out)["stop"]) == (130, "interrupted")
+    assert not list(tmp_path.rglob("walk.walk-*"))
+
+
+@pytest.mark.parametrize("by_signal", [True, False])
+def test_ctrl_c_in_python_leaves_the_best_find(by_signal):
+    def allowed(graph):
+        if len(graph) == 8 and not pressed:
+            pressed.append(True)
+            if not by_signal:
+                raise KeyboardInterrupt
+            signal.raise_signal(signal.SIGINT)
+        return True
+
+    pressed = []
+    with pytest.raises(KeyboardInterrupt) as caught:
+        hunt(allowed, "0.49", from_scratch=True, time_limit=None)
+    find = caught.value.result
+    assert (find.stop, find.length >= 6) == ("interrupted", True)
+    assert verify(find.certificate())
+    assert not Budget().spent
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_in_python_leaves_a_sweep_so_far():
+    def stream():
+        yield from LINES[:1100]
+        signal.raise_signal(signal.SIGINT)
+        yield from LINES[1100:]
+
+    with pytest.raises(Interrupted) as caught:
+        sweep(stream(), "1/2", conjecture="dimension < 6")
+    assert 0 < caught.value.result.graphs <= 1100
+    assert caught.value.result.counterexample.certified
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")
+@pytest.mark.parametrize("failing", ["--certificate", "--output"])
+def test_one_failed_output_costs_no_other(cli, tmp_path, failing):
+    paths = {
+        "--certificate": tmp_path / "c.json",
+        "--output": tmp_path / "o.csv",
+        "--plot": tmp_path / "p.tex",
+    }
+    flags = [part for pair in (paths | {failing: "/dev/full"}).items() for part in pair]
+    outcome = cli("hunt", "--class", "tree", "--eps", "1/2", *flags)
+    assert (outcome.code, "length 5" in outcome.out) == (2, True)
+    assert "cannot write /dev/full" in outcome.err
+    assert [flag for flag, path in paths.items() if not path.exists()] == [failing]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")
+@pytest.mark.parametrize(("streams", "code"), [("2>&-", 0), ("2>/dev/full", 0), (">/dev/full", 2)])
+def test_a_broken_stream_costs_no_file(tmp_path, streams, code):
+    script = f'"$@" construct line --eps 1/2 --json --certificate c.json --output o.csv {streams}'
+    done = subprocess.run(
+        ["sh", "-c", script, "sh", *COMMAND], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (code, False)
+    assert code or json.loads(done.stdout)["length"] == 5
+    assert verify(tmp_path / "c.json", space=scatterdim.load(tmp_path / "o.csv"))
+
+
+@pytest.mark.parametrize("eps", ["0.4", "0.3"])
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("m.tsv", b"source\ttarget"),
+        ("m.graphml", b"<graphml"),
+        ("m.GML", b"graph ["),
+        ("m.edges", b"source target"),
+        ("m.csv.xz", b"\xfd7zXZ"),
+        ("m.json.bz2", b"BZh"),
+    ],
+)
+def test_output_has_the_format_of_its_name(tmp_path, eps, name, start):
+    find = construct("cycle", eps)
+    find.write(tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert verify(find.certificate(), space=scatterdim.load(tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "hunt --class planar --eps 0.3 --output m.g6",
+        "hunt --class euclidean:2 --eps 0.3 --output m.graphml",
+        "cluster example:karate -k 2 --output m.xlsx",
+    ],
+)
+def test_other_formats_are_refused_before_the_search(cli, tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli(*arguments.split())
+    assert (outcome.code, outcome.out, list(tmp_path.iterdir())) == (2, "", [])
+    assert "the choices are" in outcome.err
+
+
+@pytest.fixture
+def local_cluster():
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    running = distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp://", **options)
+    yield running
+    with suppress(Exception):
+        running.close()
+
+
+def test_ctrl_c_reaches_dask_workers(local_cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(run, "GRACE_SECONDS", PATIENCE)
+    assert interrupted_spins(tmp_path, jobs=1, scheduler=local_cluster.scheduler_address) == [
+        "interrupted"
+    ]
+
+
+def test_a_scheduler_that_dies_leaves_a_store_to_resume(local_cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(api, "BATCH_CHARACTERS", 100)
+
+    def stream():
+        yield from LINES[:600]
+        local_cluster.close()
+        yield from LINES[600:]
+
+    with pytest.raises(InputError, match=r"lost the Dask scheduler.*again to resume") as caught:
+        sweep(stream(), "1/4", tmp_path / "s.db", scheduler=local_cluster.scheduler_address)
+    again = sweep(LINES, "1/4", tmp_path / "s.db")
+    assert 0 < again.resumed == caught.value.result.graphs < again.graphs == len(LINES)
+
+
+def test_a_scheduler_without_workers_leaves_the_best_find(
+    local_cluster, cli, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(cluster, "WORKERLESS_SECONDS", 0)
+    local_cluster.scale(0)
+    where = ["--scheduler", local_cluster.scheduler_address, "--certificate", tmp_path / "c.json"]
+    outcome = cli("hunt", "--class", "outerplanar", "--eps", "0.49", *where)
+    assert (outcome.code, "length 12" in outcome.out) == (2, True)
+    assert outcome.err.endswith("has no workers\n")
+    assert verify(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize(
+    ("within", "beat"), [("planar", 13), ("euclidean:2", 7), (nx.is_bipartite, 6)]
+)
+def test_a_hunt_resumes_from_its_checkpoint(tmp_path, within, beat):
+    options = {"from_scratch": True, "checkpoint": tmp_path / "hunt.json"}
+    first = hunt(within, "0.49", beat=beat, **options)
+    again = hunt(within, "0.49", time_limit=0, **options)
+    assert again.length == first.length > beat
+
+
+def test_a_released_checkpoint_opens(write):
+    path = write("hunt.json", (SAMPLES / "checkpoint-1.json").read_text())
+    assert hunt("planar", "0.49", from_scratch=True, time_limit=0, checkpoint=path).length >= 16
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda saved: saved.update(format="notes"), "no checkpoint"),
+        (lambda saved: saved.update(version=2), "version 2"),
+        (lambda saved: saved.update(hunt="tree at ε = 0.49"), "belongs to the hunt for tree"),
+        (lambda saved: saved["cores"][0]["pairs"].append(saved["cores"][0]["pairs"][0]), "damaged"),
+        (lambda saved: saved["cores"][0]["edges"].append([0, 999, 1]), "damaged"),
+        (lambda saved: saved["cores"][0].pop("far"), "missing"),
+    ],
+)
+def test_a_bad_checkpoint_is_refused_and_left_alone(write, damage, message):
+    saved = json.loads((SAMPLES / "checkpoint-1.json").read_text())
+    damage(saved)
+    path = write("hunt.json", json.dumps(saved))
+    with pytest.raises(InputError, match=message):
+        hunt("planar", "0.49", checkpoint=path)
+    assert json.loads(path.read_text()) == saved
