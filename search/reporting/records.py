@@ -1,0 +1,95 @@
+"""The report's page of records."""
+
+import itertools
+from collections import defaultdict
+from fractions import Fraction
+
+from scatterdim.certificates.document import Certificate, read_space
+from scatterdim.certificates.scattering import read_scattering
+from scatterdim.certificates.verify import confirmed
+from scatterdim.plots.chart import line_chart
+from scatterdim.plots.scattering import scattering_scene
+from scatterdim.plots.scene import Scene
+from scatterdim.structure import formulas
+from search import records
+from search.constructions import construct
+from search.hunting.api import proved_bound
+from search.metric_class import Kind, MetricClass
+from search.reporting.page import Markup, Page
+
+FOLDER = "search/record_certificates"
+# A longer record is not drawn.
+DRAWN_UP_TO = 30
+
+_INTRODUCTION = (
+    "The longest ε-scatterings that we know. Each is a certified lower bound on the dimension of its "
+    "class, and is optimal where it meets the upper bound. `make records` hunts for longer ones. "
+    "The constructions are those of `scatterdim construct`. A [product](../../docs/proofs.md#products) "
+    "is certified by its factors, and also in full where it has at most 2,048 pairs."
+)
+_FAMILIES = {
+    Kind.TREE: ["line"],
+    Kind.OUTERPLANAR: ["line", "cycle"],
+    Kind.PATHWIDTH: ["line", "cycle"],
+    Kind.TREEWIDTH: ["line", "cycle", "treewidth"],
+    Kind.PLANAR: ["line", "cycle", "planar"],
+    Kind.EUCLIDEAN: ["sphere"],
+    Kind.MANHATTAN: ["diamond"],
+    Kind.CHEBYSHEV: ["box"],
+}
+
+
+def _constructed(within: MetricClass, eps: str) -> int:
+    """Every class of records holds the families of its kind."""
+    lengths = []
+    for family in _FAMILIES[within.kind]:
+        width = within.parameter if family == "treewidth" else None
+        dim = within.parameter if within.kind.is_norm else None
+        lengths.append(construct(family, eps, width=width, dim=dim).length)
+    return max(lengths)
+
+
+def _upper_bound(within: MetricClass, eps: Fraction) -> formulas.Size | int | str:
+    if within.kind is Kind.PLANAR:
+        return "not explicit"
+    width = 2 if within.kind is Kind.OUTERPLANAR else within.parameter
+    return proved_bound(within, eps) or formulas.treewidth_bound(width, eps)
+
+
+def records_page(*, beside_package: bool) -> Page:
+    """A report that lies beside the package links to its certificates. Any other gets copies."""
+    page = Page("Records", _INTRODUCTION)
+
+    def link(text: str, stem: str, certificate: Certificate) -> str:
+        if not beside_package:
+            return f"[{text}]({page.certificate(stem, certificate)})"
+        confirmed(certificate)
+        return f"[{text}](../../{FOLDER}/{stem}.json)"
+
+    rows: list[list[object]] = []
+    series: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for name, eps in itertools.product(records.CLASSES, records.EPSILONS):
+        stem = records.file_stem(name, eps)
+        length = records.length(name, eps)
+        size: int | str = ""
+        links = []
+        if full := records.stored(name, eps):
+            space = read_space(full["instance"])
+            size = len(space)
+            if length <= DRAWN_UP_TO:
+                scene = scattering_scene(space, read_scattering(space, full["parts"][0]))
+                links.append(f"[picture]({page.picture(stem, scene)})")
+            links.append(link("certificate", stem, full))
+        if product := records.stored_product(name, eps):
+            factors = "·".join(str(len(factor["scattering"])) for factor in product["factors"])
+            links.append(link(f"product {factors}", f"{stem}-product", product))
+        within = MetricClass.parse(name)
+        known = [_constructed(within, eps), _upper_bound(within, Fraction(eps))]
+        rows.append([name, eps, Markup(f"**{length:,}**"), *known, size, Markup(", ".join(links))])
+        series[name].append((1 / float(eps), length))
+    growth = line_chart("longest scattering known", "1/ε", "length", series, logarithmic=True)
+    page.figure("growth", Scene([growth]))
+    page.table(
+        ["class", "ε", "record", "construction", "upper bound", "vertices", "evidence"], rows
+    )
+    return page
