@@ -5,7 +5,7 @@ numba's cache misses edits to callees in other files: after changing this one, d
 
 import numpy as np
 
-from scatterdim.compiled import kernel, lowest_bit, popcount
+from scatterdim.compiled import kernel, lean_kernel, lowest_bit, popcount
 
 ONE = np.uint64(1)
 ZERO = np.uint64(0)
@@ -20,7 +20,7 @@ def pack(rows: np.ndarray) -> np.ndarray:
     """Rows of booleans as rows of 64-bit words, column 0 in the lowest bit."""
     count, width = rows.shape
     packed = np.zeros((count, 8 * max(1, -(-width // 64))), np.uint8)
-    packed[:, : -(-width // 8)] = np.packbits(rows, axis=1, bitorder="little")
+    packed[:, : -(-width // 8)] = np.packbits(np.ascontiguousarray(rows), axis=1, bitorder="little")
     return packed.view(np.uint64)
 
 
@@ -52,7 +52,7 @@ def least_member(row: np.ndarray) -> int:
     return NO_MEMBER
 
 
-@kernel
+@lean_kernel
 def members(row: np.ndarray, out: np.ndarray) -> int:
     """Write the members into `out`, in rising order. Returns their number."""
     count = 0

@@ -1,4 +1,4 @@
-"""How kernels are compiled, and the two machine instructions that they need.
+"""How kernels are compiled, and the few machine instructions that they need.
 
 A kernel returns one number or one array, never a tuple with an array in it, which would turn
 Ctrl-C into a SystemError.
@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from scatterdim.budget import interrupt
@@ -100,5 +101,26 @@ def _on_words(
 popcount = _on_words(lambda builder, word, _: builder.ctpop(word))
 # The word must not be zero.
 lowest_bit = _on_words(lambda builder, word, true: builder.cttz(word, true))
+
+
+def _declare_prefetch(
+    context: object, array: numba.types.Array, index: object
+) -> tuple["Signature", object]:
+    def emit(
+        context: "BaseContext", builder: "IRBuilder", signature: "Signature", values: list["Value"]
+    ) -> "Value":
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        # For reading, into all levels of the cache for data.
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), emit
+
+
+# Start to load an entry of a flat array, which will be needed soon.
+prefetch = cast(Callable[[np.ndarray, int], None], intrinsic(_declare_prefetch))
 # numba compiles a kernel again for each literal and each narrow type that it is called with.
 as_int = cast(Callable[[object], int], np.int64)

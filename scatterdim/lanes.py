@@ -1,7 +1,8 @@
 """Rows of 128 small numbers as single values, for kernels. LLVM maps them onto vector registers.
 
 A lane holds −128 to 127, and sums stop at those ends. Wherever lanes are taken, a plain number
-stands for that number in every lane. Tables have the type int8, `WIDTH` columns and C order.
+stands for that number in every lane. The same value also serves as a set of 1,024 bits. A table is
+any array in C order, and its rows here are its runs of `WIDTH` bytes.
 But for `table`, these functions can be called only from a kernel.
 """
 
@@ -21,7 +22,11 @@ from scatterdim.compiled import lean_kernel, lowest_bit, popcount
 
 WIDTH = 128
 LOWEST = -128
+HIGHEST = 127
 CACHE_LINE = 64
+# As a set of bits.
+BITS = 8 * WIDTH
+WORDS = WIDTH // 8
 
 Lanes = NewType("Lanes", object)
 Operand: TypeAlias = Lanes | int
@@ -45,13 +50,14 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _LANES = _LanesType()
-_TABLE = types.Array(types.int8, 2, "C")
 
 
 def table(rows: int, value: int = 0) -> np.ndarray:
     """A table whose rows start on cache lines."""
-    memory = np.full(rows * WIDTH + CACHE_LINE, value, np.int8)
-    start = -memory.ctypes.data % CACHE_LINE
+    memory = np.zeros(rows * WIDTH + CACHE_LINE, np.int8)
+    if value:
+        memory.fill(value)
+    start = -memory.__array_interface__["data"][0] % CACHE_LINE
     return memory[start : start + rows * WIDTH].reshape(rows, WIDTH)
 
 
@@ -94,6 +100,8 @@ def _call(builder: ir.IRBuilder, name: str, result: ir.Type, *operands: ir.Value
 
 def _lane_by_lane(name: str) -> Callable[[Operand, Operand], Lanes]:
     def emit(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
+        if name in ("and_", "or_"):
+            return getattr(builder, name)(_spread(builder, left), _spread(builder, right))
         return _call(builder, name, _VECTOR, left, right)
 
     def declare(context: object, left: types.Type, right: types.Type) -> tuple[Signature, object]:
@@ -106,23 +114,25 @@ plus = _lane_by_lane("sadd.sat")
 minus = _lane_by_lane("ssub.sat")
 lesser = _lane_by_lane("smin")
 greater = _lane_by_lane("smax")
+both = _lane_by_lane("and_")
+either = _lane_by_lane("or_")
 
 
-def _load(context: object, table: object, index: object) -> tuple[Signature, object]:
+def _load(context: object, table: types.Array, index: object) -> tuple[Signature, object]:
     def emit(builder: ir.IRBuilder, rows: ir.Value, index: ir.Value) -> ir.Value:
         return builder.load(builder.gep(rows, [index]), align=1)
 
-    return _LANES(_TABLE, types.int64), _emitter(emit)
+    return _LANES(table.copy(layout="C"), types.int64), _emitter(emit)
 
 
 def _store(
-    context: object, table: object, index: object, value: types.Type
+    context: object, table: types.Array, index: object, value: types.Type
 ) -> tuple[Signature, object]:
     def emit(builder: ir.IRBuilder, rows: ir.Value, index: ir.Value, value: ir.Value) -> ir.Value:
         builder.store(_spread(builder, value), builder.gep(rows, [index]), align=1)
         return index
 
-    return types.int64(_TABLE, types.int64, _operand(value)), _emitter(emit)
+    return types.int64(table.copy(layout="C"), types.int64, _operand(value)), _emitter(emit)
 
 
 def _largest(context: object, lanes: object) -> tuple[Signature, object]:
@@ -130,6 +140,17 @@ def _largest(context: object, lanes: object) -> tuple[Signature, object]:
         return builder.sext(_call(builder, "vector.reduce.smax", _BYTE, lanes), _WORD)
 
     return types.int64(_LANES), _emitter(emit)
+
+
+def _any_bit(context: object, lanes: object) -> tuple[Signature, object]:
+    def emit(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+        words = builder.bitcast(lanes, ir.VectorType(_WORD, WORDS))
+        kind = ir.FunctionType(_WORD, [words.type])
+        name = f"llvm.vector.reduce.or.v{WORDS}i64"
+        union = builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [words])
+        return builder.icmp_unsigned("!=", union, _WORD(0))
+
+    return types.boolean(_LANES), _emitter(emit)
 
 
 def _by_sign(
@@ -158,6 +179,7 @@ def _at_least(context: object, left: types.Type, right: types.Type) -> tuple[Sig
 row = cast(Callable[[np.ndarray, int], Lanes], intrinsic(_load))
 set_row = cast(Callable[[np.ndarray, int, Operand], int], intrinsic(_store))
 largest = cast(Callable[[Lanes], int], intrinsic(_largest))
+any_bit = cast(Callable[[Lanes], bool], intrinsic(_any_bit))
 # The second argument's lane where the first's is negative, and else the third's.
 if_negative = cast(Callable[[Lanes, Operand, Operand], Lanes], intrinsic(_by_sign))
 # The lanes in which left ≥ right.
