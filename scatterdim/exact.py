@@ -22,6 +22,7 @@ NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?
 PLAIN_NUMBER = re.compile(
     r"[+-]?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?0?[0-4]?\d)?", re.ASCII
 )
+ROOT_BITS = 60
 # A float within its last bits of a fraction this simple most likely stands for it.
 SIMPLE_DENOMINATOR = 100
 SIMPLE_SIZE = 1000
@@ -167,3 +168,12 @@ def rational_root(square: Fraction) -> Fraction | None:
     """The square root, where it is rational."""
     root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
     return root if root * root == square else None
+
+
+def root_between(square: Fraction) -> tuple[Fraction, Fraction]:
+    """Two rationals around the square root, equal where it is rational and else within 2^−60 of it."""
+    if (root := rational_root(square)) is not None:
+        return root, root
+    scale = square.denominator << ROOT_BITS
+    below = math.isqrt(square.numerator * square.denominator << 2 * ROOT_BITS)
+    return Fraction(below, scale), Fraction(below + 1, scale)

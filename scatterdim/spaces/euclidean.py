@@ -1,6 +1,7 @@
 """Points with coordinates: with finitely many centers, or with every point of ℝ^d as one."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +16,8 @@ from scatterdim.exact import PLAIN_NUMBER, fraction, over_common_denominator
 from scatterdim.jsonlike import JsonObject
 from scatterdim.spaces.base import ROUNDOFF, Indices, Space, key_dtype
 from scatterdim.spaces.objects import cells_of
+
+SHORT_INTEGER = re.compile(r"-?[0-9]{1,18}")
 
 
 class EuclideanSpace(Space):
@@ -49,7 +52,13 @@ class EuclideanSpace(Space):
     @cached_property
     def lattice(self) -> tuple[np.ndarray, int]:
         """Integer coordinates, shifted to start at zero, and the scale that made them integers."""
-        values, scale = over_common_denominator(x for i in range(len(self)) for x in self.exact(i))
+        cells = self._cells.ravel().tolist()
+        if all(map(_is_short_integer, cells)):
+            values, scale = list(map(int, cells)), 1
+        else:
+            values, scale = over_common_denominator(
+                x for i in range(len(self)) for x in self.exact(i)
+            )
         grid = np.array(values, object).reshape(self._cells.shape)
         grid -= grid.min(axis=0)
         return grid.astype(key_dtype(sum(grid.max(axis=0) ** 2) + 1)), scale
@@ -102,6 +111,12 @@ class EuclideanSpace(Space):
 
     def _summary(self) -> str:
         return f"{len(self)} points in ℝ^{self.dimension}"
+
+
+def _is_short_integer(cell: object) -> bool:
+    if type(cell) is str:
+        return SHORT_INTEGER.fullmatch(cell) is not None
+    return type(cell) is int and abs(cell) < limits.MAGNITUDE
 
 
 def _is_plain(cell: object) -> bool:

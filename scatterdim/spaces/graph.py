@@ -65,6 +65,20 @@ class GraphSpace(Space):
             adjacent[u][v] = adjacent[v][u] = length
         return adjacent
 
+    @cached_property
+    def is_forest(self) -> bool:
+        """Is nothing left once leaves are plucked, again and again?"""
+        if len(self.edges) >= max(1, len(self)):
+            return False
+        degrees = [len(around) for around in self.neighbours]
+        plucked = [vertex for vertex, degree in enumerate(degrees) if degree <= 1]
+        for vertex in plucked:
+            for other in self.neighbours[vertex]:
+                degrees[other] -= 1
+                if degrees[other] == 1:
+                    plucked.append(other)
+        return len(plucked) == len(self)
+
     def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
         targets = np.asarray(targets, int)
         if len(self) <= ALL_PAIRS_AT_ONCE:
@@ -98,10 +112,10 @@ class GraphSpace(Space):
                 row[vertex] = key
         return rows
 
-    def _dijkstra(self, sources: Indices, unit: int) -> np.ndarray:
+    def _dijkstra(self, sources: Indices, unit: int, limit: float = math.inf) -> np.ndarray:
         from scipy.sparse import csgraph
 
-        return csgraph.dijkstra(self.sparse(unit), indices=sources)
+        return csgraph.dijkstra(self.sparse(unit), indices=sources, limit=limit)
 
     def sparse(self, unit: int) -> "csr_array":
         """Each edge both ways, with its length divided by the unit."""
@@ -143,6 +157,15 @@ class GraphSpace(Space):
     def has_slow_keys(self) -> bool:
         """Whether each row of exact keys takes a run of Dijkstra's algorithm in Python."""
         return self.infinite >= EXACT_SUMS and len(self) > ALL_PAIRS_AT_ONCE
+
+    def keys_up_to(self, sources: Indices, targets: Indices, key: int) -> np.ndarray:
+        """Like `keys`, but any that exceeds this one is given as infinite or as it is."""
+        if len(self) <= ALL_PAIRS_AT_ONCE or self.has_slow_keys or key < 0:
+            return self.keys(sources, targets)
+        rows = self._dijkstra(sources, 1, key)
+        if not np.array_equal(targets, np.arange(len(self))):
+            rows = rows[:, targets]
+        return np.minimum(rows, self.infinite, out=rows).astype(np.int64)
 
     def nearest(self, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where keys are slow or centers are many, one run from all of them at once."""

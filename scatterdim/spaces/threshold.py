@@ -1,12 +1,18 @@
 """The relations *near* and *far* between points and centers, which are all a scattering sees."""
 
+import copy
+from collections.abc import Callable
+
 import numpy as np
 
 from scatterdim.spaces.base import Space, blocks, key_dtype
+from scatterdim.spaces.graph import GraphSpace
 
 # A table of keys is made whole up to this size, or the next if the keys are Python integers.
 DENSE_CELLS = 2**24
 DENSE_BIG_INTEGER_CELLS = 2**18
+# A table that many spans of radii share may have this many keys, if each fits into 32 bits.
+SHARED_CELLS = 2**26
 # Balls are remembered until they hold this many vertices in all.
 CACHED_BALL_ENTRIES = 2**24
 
@@ -16,6 +22,44 @@ def fits_densely(space: Space, cells: int) -> bool:
     return cells <= (DENSE_CELLS if small_keys else DENSE_BIG_INTEGER_CELLS)
 
 
+def with_sides(space: Space, points: np.ndarray, centers: np.ndarray) -> Space:
+    """The same distances between other vertices, each given by rising number."""
+    result = copy.copy(space)
+    result.points = points
+    result.centers = centers
+    return result
+
+
+def _keys_up_to(space: Space, centers: np.ndarray, key: int) -> np.ndarray:
+    """From these centers to all points. Beyond `key`, they may be too large."""
+    if isinstance(space, GraphSpace):
+        return space.keys_up_to(centers, space.points, key)
+    return space.keys(centers, space.points)
+
+
+def crowding(space: Space, centers: np.ndarray, key: int) -> np.ndarray:
+    """For each point, how many of these centers are within this key."""
+    counts = np.zeros(len(space.points), int)
+    for part in blocks(centers, len(space)):
+        counts += (_keys_up_to(space, part, key) <= key).sum(axis=0)
+    return counts
+
+
+def key_table(space: Space, is_stopped: Callable[[], bool] = bool) -> np.ndarray | None:
+    """The keys from each center (row) to each point, for all spans to share, if they fit."""
+    cells = len(space.centers) * len(space)
+    is_narrow = space.infinite <= np.iinfo(np.int32).max
+    if not (fits_densely(space, cells) or (is_narrow and cells <= SHARED_CELLS)):
+        return None
+    shape = len(space.centers), len(space.points)
+    table: np.ndarray = np.empty(shape, np.int32 if is_narrow else key_dtype(space.infinite))
+    for part in blocks(np.arange(len(space.centers)), len(space)):
+        if is_stopped():
+            return None
+        table[part] = space.keys(space.centers[part], space.points)
+    return table
+
+
 class Thresholds:
     """Near means key ≤ `near_key`, and far means key > `far_key`."""
 
@@ -23,7 +67,7 @@ class Thresholds:
         self, space: Space, near_key: int, far_key: int, table: np.ndarray | None = None
     ) -> None:
         """`table` may hold the keys from every center to every point, to save computing them."""
-        self._table = table
+        self.table = table
         self.space = space
         self.near_key = near_key
         self.far_key = far_key
@@ -42,11 +86,19 @@ class Thresholds:
             self._cached += len(self._balls[vertex][0])
         return self._balls[vertex]
 
+    def _keys_to(self, point: int) -> np.ndarray:
+        assert self.table is not None
+        return self.table[:, np.searchsorted(self.space.points, point)]
+
     def centers_near(self, point: int) -> np.ndarray:
+        if self.table is not None:
+            return self.space.centers[self._keys_to(point) <= self.near_key]
         inside, keys = self._ball(point)
         return np.sort(inside[(keys <= self.near_key) & self._is_center[inside]])
 
     def has_far_center(self, point: int) -> bool:
+        if self.table is not None:
+            return bool((self._keys_to(point) > self.far_key).any())
         inside, keys = self._ball(point)
         return bool(self._is_center[inside[keys <= self.far_key]].sum() < len(self.space.centers))
 
@@ -56,11 +108,17 @@ class Thresholds:
         Points that are far from all of these centers act alike, so one may stand for them all.
         """
         space = self.space
-        if self._table is not None:
-            keys = self._table[np.searchsorted(space.centers, centers)].T
+        if self.table is not None:
+            is_all = np.array_equal(centers, space.centers)
+            keys = (self.table if is_all else self.table[np.searchsorted(space.centers, centers)]).T
             return space.points, keys <= self.near_key, keys > self.far_key
         if fits_densely(space, len(space) * max(len(centers), len(space.centers) // 4)):
-            parts = [space.keys(part, space.points) for part in blocks(centers, len(space))]
+            # The rows of a ball's centers are worth keeping whole, for the next ball.
+            reach = max(self.near_key, self.far_key)
+            if len(centers) == len(space.centers):
+                parts = [_keys_up_to(space, part, reach) for part in blocks(centers, len(space))]
+            else:
+                parts = [space.keys(part, space.points) for part in blocks(centers, len(space))]
             keys = np.concatenate(parts).T if parts else np.zeros((len(space.points), 0), int)
             return space.points, keys <= self.near_key, keys > self.far_key
         balls = [self._ball(center) for center in centers.tolist()]

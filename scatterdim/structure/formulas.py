@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from scatterdim.class_bounds import box_length
+
 # A size is held exactly up to this many digits, and written in full below the next.
 EXACT_DIGITS = 300
 SHOWN_IN_FULL = 10**7
@@ -47,7 +49,7 @@ class Size:
 
 
 def tree_bound(eps: Fraction) -> Size:
-    return Size.of(math.ceil(2 / eps) + 1)
+    return Size.of(box_length(1, eps))
 
 
 def doubling_bound(constant: int, eps: Fraction) -> Size:
@@ -111,4 +113,4 @@ def euclidean_bound(dimension: int, eps: Fraction) -> Size:
 
 def box_bound(axes: int, eps: Fraction) -> Size:
     """For a norm that is the largest absolute value of so many linear forms."""
-    return Size.of(2 + axes * (math.ceil(2 / eps) - 1))
+    return Size.of(box_length(axes, eps))
