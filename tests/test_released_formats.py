@@ -63,8 +63,8 @@ def test_the_sample_store_opens_whole(tmp_path):
 
 
 def test_a_later_version_is_refused():
-    with pytest.raises(InputError, match="version 2"):
-        verify(CERTIFICATES["v1/dimension"] | {"version": 2})
+    with pytest.raises(InputError, match="version 3"):
+        verify(CERTIFICATES["v1/dimension"] | {"version": 3})
     with pytest.raises(InputError, match="version 4"):
         verify(CERTIFICATES["v2/clustering-none"] | {"version": 4})
 

@@ -19,7 +19,7 @@ Certificate: TypeAlias = JsonObject
 
 FORMAT = "scatterdim-certificate"
 # The latest format version of each kind that has had more than one.
-LATEST_VERSIONS = {"clustering": 3}
+LATEST_VERSIONS = {"clustering": 3, "dimension": 2}
 
 _KIND_NAMES = {int: "a whole number", str: "a string", list: "a list", dict: "an object"}
 

@@ -1,4 +1,4 @@
-"""The checker for scatter dimension. docs/certificates.md states its rules and why they are sound.
+"""The upper bounds of format version 1, whose tables list no successors.
 
 A *state* is the set of centers that cover every point played so far, as a bit mask over a table's
 centers. The table claims, for each state it lists, a bound on scatterings with centers inside it.
@@ -13,9 +13,8 @@ from functools import lru_cache
 import numpy as np
 
 from scatterdim.certificates.document import Certificate, field, items, rows
-from scatterdim.certificates.scattering import read_scattering
 from scatterdim.errors import InputError, Refuted, require
-from scatterdim.exact import derived, non_negative, show
+from scatterdim.exact import derived, non_negative
 from scatterdim.jsonlike import Json, JsonObject
 from scatterdim.spaces import Space
 from scatterdim.spaces.threshold import Thresholds
@@ -23,25 +22,20 @@ from scatterdim.spaces.threshold import Thresholds
 REMEMBERED_STATES = 2**20
 
 
-def check(space: Space, certificate: Certificate) -> str:
-    scattering = read_scattering(space, certificate)
-    lower = field(certificate, "lower", int)
+def require_upper_bound(
+    space: Space, certificate: Certificate, eps: Fraction, radius: Fraction | None
+) -> None:
     upper = field(certificate, "upper", int)
-    require(lower == len(scattering), f"'lower' is {lower}, but there are {len(scattering)} pairs")
-    require(lower <= upper, f"'upper' is {upper}, below a scattering of length {lower}")
-    all_radii = field(certificate, "all_radii", bool)
     proofs = items(certificate, "proofs", dict)
-    if upper < min(len(space.points), len(space.centers)):  # no center or point is played twice
-        if all_radii:
-            covered = _thresholds_for_all_radii(space, scattering.eps, proofs)
-        else:
-            require(len(proofs) == 1, "one radius needs exactly one proof")
-            covered = iter([_thresholds_at(space, scattering.eps, scattering.radius)])
-        for thresholds, proof in zip(covered, proofs, strict=True):
-            check_proof(thresholds, proof, upper)
-    value = f"is {lower}" if lower == upper else f"lies in [{lower}, {upper}]"
-    scope = "over all radii" if all_radii else f"at radius {show(scattering.radius)}"
-    return f"the {show(scattering.eps)}-scatter dimension {scope} {value}"
+    if upper >= min(len(space.points), len(space.centers)):
+        return
+    if radius is None:
+        covered = _thresholds_for_all_radii(space, eps, proofs)
+    else:
+        require(len(proofs) == 1, "one radius needs exactly one proof")
+        covered = iter([_thresholds_at(space, eps, radius)])
+    for thresholds, proof in zip(covered, proofs, strict=True):
+        check_proof(thresholds, proof, upper)
 
 
 def _thresholds_at(space: Space, eps: Fraction, radius: Fraction) -> Thresholds:

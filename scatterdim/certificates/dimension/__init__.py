@@ -1,0 +1,1 @@
+"""The checkers for scatter dimension. docs/certificates.md states their rules and why they are sound."""
