@@ -62,7 +62,17 @@ def profile(
         memory=memory,
         **vars(effort),
     )
-    present(result, outputs, addendum=standing(lower_certified=True, upper_certified=False))
+    checked = None
+    covered = False
+    if outputs.certificate:
+        from scatterdim.certificates.verify import confirmed
+
+        checked = confirmed(result.certificate(time_limit=max(1, 2 * effort.time_limit)))
+        covered = all(
+            step["upper"] == len(step["scattering"]) for step in checked["parts"][-1]["steps"]
+        )
+    addendum = standing(lower_certified=True, upper_certified=covered)
+    present(result, outputs, checked=checked, addendum=addendum)
 
 
 def game(

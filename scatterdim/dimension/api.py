@@ -12,10 +12,10 @@ from scatterdim.certificates.document import Certificate, envelope
 from scatterdim.certificates.scattering import require_scattering
 from scatterdim.definitions.scattering import Pairs, Scattering
 from scatterdim.definitions.stop import Stop
-from scatterdim.dimension import kernels
 from scatterdim.dimension.board import Board
 from scatterdim.dimension.exhaustive import LayeredSearch
-from scatterdim.dimension.proof import Outline, write_proofs
+from scatterdim.dimension.kernels.facts import BOUND, falling
+from scatterdim.dimension.proof import Outline
 from scatterdim.dimension.radii import Question, simplest_radius
 from scatterdim.dimension.settings import Method, Rules, Settings, read_settings
 from scatterdim.dimension.small import longest_on_small_board
@@ -26,7 +26,7 @@ from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.save import save_scene
 from scatterdim.plots.scattering import scattering_scene
 from scatterdim.results import Result, interval
-from scatterdim.spaces import GraphSpace, Space, as_space
+from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace, Space, as_space
 from scatterdim.spaces.convert import SpaceLike
 from scatterdim.spaces.graph import ALL_PAIRS_AT_ONCE
 
@@ -60,12 +60,18 @@ class DimensionResult(Result):
     all_radii: bool
     stop: Stop
     search_seconds: float = field(compare=False)
+    _space: Space = field(compare=False)
     _outline: Outline = field(compare=False)
 
     @property
     def exact(self) -> bool:
         """Whether the two ends meet."""
         return self.lower == self.upper
+
+    @property
+    def theorem(self) -> str | None:
+        """The class, such as "trees" or "ℝ^2", whose theorem `upper` rests on, if any."""
+        return self._outline.theorem
 
     @property
     def eps(self) -> Fraction:
@@ -78,24 +84,23 @@ class DimensionResult(Result):
         return self.scattering.radius
 
     def certificate(self, *, time_limit: float | None = None) -> Certificate:
-        """Evidence for both ends, for `verify`. Writing the state table takes about one more search.
+        """Evidence for both ends, for `verify`. The proof was recorded during the search.
 
-        If time or memory runs out first, the certificate states a weaker upper bound.
+        What did not fit into memory is searched again. If time or memory runs out there, the
+        certificate states a weaker upper bound.
         """
-        proofs, upper = write_proofs(self._outline, self.upper, Budget(time_limit))
         return envelope(
             "dimension",
-            self._outline.question.space,
+            self._space,
             lower=self.lower,
-            upper=upper,
             all_radii=self.all_radii,
             **self.scattering.to_json(),
-            proofs=proofs,
+            **self._outline.record(Budget(time_limit)),
         )
 
     def plot(self, path: PathLike) -> None:
         """Draw the scattering to a .png, .svg, .pdf or .tex file."""
-        save_scene(scattering_scene(self._outline.question.space, self.scattering), path)
+        save_scene(scattering_scene(self._space, self.scattering), path)
 
     def to_json(self) -> JsonObject:
         return {
@@ -106,13 +111,15 @@ class DimensionResult(Result):
             **self.scattering.to_json(),
             "stop": self.stop.value,
             "search_seconds": self.search_seconds,
+            "theorem": self.theorem,
         }
 
     def __str__(self) -> str:
         scope = "over all radii" if self.all_radii else f"at radius {show(self.radius)}"
+        theorem = f"the upper bound uses the theorem for {self.theorem}\n" if self.theorem else ""
         return (
             f"{show(self.eps)}-scatter dimension {scope}: {interval(self.lower, self.upper, self.stop)}\n"
-            f"scattering at radius {show(self.radius)}, as (center, point): {self.scattering}"
+            f"{theorem}scattering at radius {show(self.radius)}, as (center, point): {self.scattering}"
         )
 
 
@@ -172,7 +179,7 @@ def solve(
 ) -> DimensionResult:
     load_kernels(space)
     budget = Budget(time_limit)
-    question = Question(space, (1 + eps) ** space.power, radius)
+    question = Question.of(space, (1 + eps) ** space.power, radius, settings.rules)
     solver = Solver(question, settings, budget)
     solver.run()
     seconds = budget.elapsed
@@ -185,11 +192,12 @@ def solve(
     return DimensionResult(
         lower=len(solver.best),
         upper=solver.upper,
-        scattering=checked_scattering(space, solver.best, eps, radius),
+        scattering=checked_scattering(space, question.forwards(solver.best), eps, radius),
         all_radii=radius is None,
         stop=stop,
         search_seconds=seconds,
-        _outline=Outline(question, settings, tuple(solver.spans)),
+        _space=space,
+        _outline=solver.outline,
     )
 
 
@@ -206,6 +214,8 @@ def load_kernels(space: Space) -> None:
     """Compile or load all that the search needs, so that the time limit is spent on searching."""
     if isinstance(space, GraphSpace) and len(space) > ALL_PAIRS_AT_ONCE:
         importlib.import_module("scipy.sparse.csgraph")
+    if isinstance(space, EuclideanSpace | RoundedSpace):
+        importlib.import_module("mpmath")
     _solve_a_toy()
 
 
@@ -216,7 +226,8 @@ def _solve_a_toy() -> None:
     board = Board(vertices, vertices, ~far, far, Rules())
     search = LayeredSearch(board, 0, Budget(silent=True), memory=2**30)
     search.use_symmetry()
-    search.widen()
+    search.widen(1)
+    search.descend()
+    board.pairs_along([board.everything[0]] * 2)
+    falling(search.layers[0].facts, np.zeros(1, np.int64), BOUND)
     longest_on_small_board(~far, far)
-    columns = np.zeros((3, 1), np.uint64)
-    kernels.outside(board.everything, np.zeros(1, np.int64), columns, np.zeros(3, np.int64), 0)

@@ -1,14 +1,15 @@
 """The game board: near and far for one set of centers, reduced and packed for the search."""
 
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from scatterdim import bitsets
+from scatterdim import bitsets, lanes
 from scatterdim.bitsets import pack, unpack
 from scatterdim.definitions.scattering import Pairs
-from scatterdim.dimension import kernels
+from scatterdim.dimension import tuning
+from scatterdim.dimension.kernels.boards import moves_between, undominated
+from scatterdim.dimension.kernels.facts import NEW, highest_bound
 from scatterdim.dimension.settings import Rules
 from scatterdim.dimension.symmetry import symmetries
 
@@ -23,37 +24,48 @@ class Board:
         near: np.ndarray,
         far: np.ndarray,
         rules: Rules,
+        *,
+        ranks: np.ndarray | None = None,
+        separated: np.ndarray | None = None,
     ) -> None:
+        """`ranks` is an order in which to colour. With `separated`, all centers stay as they are."""
         self.rules = rules
+        self.is_sharp = separated is not None
         playable = np.any(far, axis=1)
-        self.points = points[playable]
-        near_points = _points_by_center(near, playable)
-        far_points = _points_by_center(far, playable)
+        # Copying large tables costs more than a few idle points do.
+        if 2 * np.count_nonzero(playable) < len(playable) or near.size < tuning.COPIED_CELLS:
+            points, near, far, playable = (
+                table[playable] for table in (points, near, far, playable)
+            )
+        self.points = points
+        near_points = pack(near.T) & pack(playable[None])
+        far_points = pack(far.T)
 
-        useful = far_points.any(axis=1)
-        if rules.dominance:
-            useful &= kernels.undominated(np.concatenate([near_points, far_points], axis=1))
+        useful = far_points.any(axis=1) | self.is_sharp
+        if rules.dominance and not self.is_sharp:
+            telling = np.bitwise_count(near_points).argmax(axis=1)
+            useful &= undominated(np.concatenate([near_points, far_points], axis=1), telling)
         kept = np.flatnonzero(useful)
         self.everything = pack(np.ones((1, len(kept)), bool))
+        if separated is None:
+            far_centers = bitsets.transposed(far_points[kept], 64 * far_points.shape[1])
+            separated = bitsets.unions(near_points[kept], far_centers)
+        inseparable = ~(separated | bitsets.transposed(separated, len(kept))) & self.everything
+        own = np.arange(len(kept))
+        inseparable[own, own >> 6] &= ~(bitsets.ONE << (own & 63).astype(np.uint64))
 
         # Greedy colouring does best when it starts with the centers that fit few classes.
-        inseparable = self._inseparable(near_points[kept], far_points[kept])
-        order = np.argsort(np.bitwise_count(inseparable).sum(axis=1), kind="stable")
+        degrees = np.bitwise_count(inseparable).sum(axis=1)
+        order = np.lexsort([degrees if ranks is None else ranks[kept], degrees > 0])
+        # The centers that are each a class alone. They come first.
+        self.lonely = int(np.count_nonzero(degrees == 0)) if rules.colouring else len(kept)
         self.inseparable = bitsets.transposed(inseparable[order], len(kept))[order]
         kept = kept[order]
 
         self.centers = centers[kept]
-        self.near_points = near_points[kept]
-        self.far_points = far_points[kept]
+        self.near_points = in_blocks(near_points[kept])
+        self.far_points = in_blocks(far_points[kept])
         self.near_centers = bitsets.transposed(self.near_points, len(self.points))
-
-    def _inseparable(self, near_points: np.ndarray, far_points: np.ndarray) -> np.ndarray:
-        """For each center, the others with which no point is near one and far from the other."""
-        count = len(near_points)
-        separated = bitsets.unions(near_points, bitsets.transposed(far_points, len(self.points)))
-        separated |= bitsets.transposed(separated, count)
-        separated |= pack(np.eye(count, dtype=bool))
-        return ~separated & self.everything
 
     @cached_property
     def near(self) -> np.ndarray:
@@ -64,30 +76,35 @@ class Board:
         return unpack(self.far_points, len(self.points)).T
 
     @cached_property
+    def lost(self) -> np.ndarray:
+        """For each center, a lane for each point: 1 if playing it loses the center."""
+        width = lanes.WIDTH * max(1, -(-len(self.points) // lanes.WIDTH))
+        table = lanes.table(len(self.centers) * width // lanes.WIDTH).reshape(-1, width)
+        table[:] = unpack(~self.near_points, width)
+        return table
+
+    @cached_property
     def colours(self) -> int:
         """The colouring bound on the whole board."""
-        facts = np.zeros((1, 3), np.int32)
-        kernels.colour(self.everything, facts, self.inseparable)
-        return int(facts[0, kernels.BOUND])
+        size = len(self.centers)
+        facts = np.array([[0, size, size, NEW, False]], np.int32)
+        return highest_bound(self.everything, facts, 0, self.inseparable, self.lonely)
 
     @cached_property
     def symmetries(self) -> np.ndarray:
         """Permutations of the centers, a row each, starting with the identity."""
-        if self.rules.symmetry and self.rules.subsets:
+        if self.rules.symmetry and self.rules.subsets and not self.is_sharp:
             return symmetries(self.near, self.far)
         return np.arange(len(self.centers))[None]
 
     def pairs_along(self, states: list[np.ndarray]) -> Pairs:
         """The (center, point) pairs whose moves lead through this chain of packed states."""
-        pairs = []
-        for before, after in pairwise(states):
-            alive = unpack(before, len(self.centers))
-            for row in np.flatnonzero(((self.near_centers & before) == after).all(axis=1)):
-                refuted = self.far[row] & alive
-                if refuted.any():
-                    pairs.append((int(self.centers[refuted.argmax()]), int(self.points[row])))
-                    break
-        return pairs
+        if len(states) < 2:
+            return []
+        found = moves_between(np.array(states), self.near_centers, self.far_points)
+        return list(
+            zip(self.centers[found[:, 0]].tolist(), self.points[found[:, 1]].tolist(), strict=True)
+        )
 
     def pairs_for(self, rows: list[int]) -> Pairs:
         """The pairs of a sequence of points, for as long as each refutes a surviving center."""
@@ -102,6 +119,11 @@ class Board:
         return pairs
 
 
-def _points_by_center(table: np.ndarray, playable: np.ndarray) -> np.ndarray:
-    """For each center, the set of playable points that the table relates to it."""
-    return pack(table.T if playable.all() else table.T.compress(playable, axis=1))
+def in_blocks(rows: np.ndarray) -> np.ndarray:
+    """Rows of words, padded to whole vectors."""
+    blocks = -(-rows.shape[1] // lanes.WORDS)
+    padded = (
+        lanes.table(len(rows) * blocks).view(np.uint64).reshape(len(rows), blocks * lanes.WORDS)
+    )
+    padded[:, : rows.shape[1]] = rows
+    return padded

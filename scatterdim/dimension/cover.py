@@ -9,8 +9,11 @@ import numpy as np
 from scatterdim.definitions.scattering import Pairs
 from scatterdim.dimension import tuning
 from scatterdim.dimension.board import Board
+from scatterdim.dimension.kernels.boards import sharply_separated
 from scatterdim.dimension.settings import Rules
-from scatterdim.spaces.threshold import Thresholds, fits_densely
+from scatterdim.spaces import CostSpace
+from scatterdim.spaces.radii import Radii
+from scatterdim.spaces.threshold import Thresholds
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,8 @@ class Part:
     thresholds: Thresholds
     first_point: int | None
     centers: np.ndarray
+    # For a whole board that tells separation radius by radius.
+    sharp: Radii | None = None
 
     @property
     def moves_made(self) -> int:
@@ -28,7 +33,10 @@ class Part:
     @property
     def fits(self) -> bool:
         cells = len(self.centers) * len(self.thresholds.space)
-        return len(self.centers) <= tuning.LARGEST_BOARD and cells <= tuning.LARGEST_BOARD_CELLS
+        most = (
+            tuning.LARGEST_BOARD if self.thresholds.table is None else tuning.LARGEST_TABLED_BOARD
+        )
+        return len(self.centers) <= most and cells <= tuning.LARGEST_BOARD_CELLS
 
     def board(self, rules: Rules) -> Board:
         """The board of this part. One that does not fit is sampled, and gives lower bounds only."""
@@ -38,7 +46,38 @@ class Part:
             wanted = max(2, min(tuning.SAMPLED_CENTERS, affordable))
             centers = centers[:: math.ceil(len(centers) / wanted)]
         points, near, far = self.thresholds.relation(centers)
-        return Board(points, centers, near, far, rules)
+        table = self.thresholds.table
+        if (
+            table is None
+            or self.first_point is not None
+            or len(centers) <= rules.whole_up_to
+            or not self.fits
+        ):
+            return Board(points, centers, near, far, rules)
+        separated = None
+        if self.sharp:
+            starts, fars = (np.array(keys, table.dtype) for keys in self.sharp.pieces())
+            separated = sharply_separated(
+                self._by_point(table), self.thresholds.near_key, starts, fars
+            )
+        # Balls take the fewest colours if they are coloured from the outside in.
+        middle = table.sum(axis=0, dtype=float).argmin()
+        return Board(
+            points,
+            centers,
+            near,
+            far,
+            rules,
+            ranks=np.argsort(np.argsort(-table[:, middle])),
+            separated=separated,
+        )
+
+    def _by_point(self, table: np.ndarray) -> np.ndarray:
+        space = self.thresholds.space
+        is_symmetric = np.array_equal(space.points, space.centers) and not isinstance(
+            space, CostSpace
+        )
+        return table if is_symmetric else np.ascontiguousarray(table.T)
 
     def completed(self, pairs: Pairs) -> Pairs:
         """A scattering of this part's board, led by its first pair."""
@@ -56,7 +95,7 @@ def goes_whole(thresholds: Thresholds, rules: Rules) -> bool:
         return False
     if len(space.centers) <= rules.whole_up_to:
         return True
-    if not fits_densely(space, len(space) * len(space.centers)):
+    if thresholds.table is None:
         return False
     sample = space.points[:: max(1, len(space.points) // tuning.SAMPLED_BALLS)]
     largest_ball = max(len(thresholds.centers_near(point)) for point in sample)

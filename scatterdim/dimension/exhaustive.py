@@ -1,24 +1,28 @@
-"""The exhaustive search: a beam over layers of states that widens until nothing is left.
+"""The exhaustive search: beams over layers of states, and then sweeps that lower the bound.
 
 A state is the set of centers that cover every point played, and layer d holds states reached by d
-moves. A state is discarded when its colouring bound cannot beat the best length, or when it lies
-inside a state (or a symmetric image of one) that was expanded in the same layer.
+moves. A state is left alone when its colouring bound cannot beat the best length, and discarded when
+it lies inside a state (or a symmetric image of one) that was expanded in the same layer.
 
 Invariant: every scattering longer than `floor` passes through a subset of a pending state, or of an
-image of one. So the pending states always give an upper bound, and none left means an exact answer.
+image of one. So once all above some bound are expanded, that bound holds, and the edges prove it.
 """
 
 import math
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from scatterdim.budget import Budget
 from scatterdim.definitions.scattering import Pairs
-from scatterdim.dimension import kernels, tuning
+from scatterdim.dimension import tuning
 from scatterdim.dimension.board import Board
-from scatterdim.dimension.kernels import BOUND, PARENT
-from scatterdim.dimension.layer import Layer, shared_out
+from scatterdim.dimension.helpers import run_overlapped, shared_out
+from scatterdim.dimension.kernels.children import EXTRA_WORDS
+from scatterdim.dimension.kernels.facts import PARENT
+from scatterdim.dimension.layer import Layer
 
 
 class LayeredSearch:
@@ -32,131 +36,219 @@ class LayeredSearch:
         self.budget = budget
         self.memory = memory
         self.jobs = jobs
+        # The children made so far, and the count at which the search pauses.
+        self.work = 0
+        self.effort = math.inf
+        self.is_full = False
+        # Then its layers no longer prove its bound.
+        self.has_forgotten = False
+        root = np.zeros((1, board.everything.shape[1] + EXTRA_WORDS), np.uint64)
+        root[0, :-EXTRA_WORDS] = board.everything
+        root[0, -1] = len(board.centers)
         self.layers = [Layer(board, jobs)]
-        self.layers[0].add(np.append(board.everything, np.zeros((1, 1), np.uint64), axis=1))
-        self._chain: list[np.ndarray] = []
-        self._images = np.arange(len(board.centers), dtype=np.uint32)[:, None].copy()
-        self._full = False
+        self.layers[0].add(root, keep_edges=False)
+        # The layers down to the one that set the floor.
+        self._deepest: list[Layer] = []
+        self._looked_up = 0
+        self._hits = 0
+        self._next_count = 0
+        self._adding = threading.Lock()
+        self._upper = board.colours
+        self.images = np.arange(len(board.centers), dtype=np.uint32)[:, None].copy()
+        if not board.rules.subsets:
+            self.images = self.images[:, :0].copy()
         cells = max(1, board.near_centers.size + len(board.points))
         by_work = tuning.SLICE_WORK // (cells + len(board.centers) ** 2 // 64)
         by_memory = memory // (tuning.SLICE_BYTES_PER_CELL * cells)
         # The states to expand in one kernel call.
-        self._slice = max(1, min(by_work, by_memory))
+        self._slice = max(1, min(by_work, by_memory, tuning.LARGEST_SLICE))
 
     @property
     def pairs(self) -> Pairs:
         """The longest scattering found, if it beat the first floor."""
-        return self.board.pairs_along(self._chain)
+        chain = []
+        state = 0
+        for layer in reversed(self._deepest):
+            chain.append(layer.states[state])
+            state = layer.facts[state, PARENT]
+        return self.board.pairs_along(chain[::-1])
 
     @property
     def upper(self) -> int:
-        """A longer scattering than `floor` must pass through a pending state."""
-        bounds = [
-            depth + int(layer.facts[ids, BOUND].max())
-            for depth, layer in enumerate(self.layers)
-            for ids in layer.pending
-            if len(ids)
-        ]
-        return max([self.floor, *bounds])
+        """The last bound that the layers were known to prove. They still do."""
+        return max(self._upper, self.floor)
 
-    def widen(self, widest: float = math.inf, *, until_longer: bool = False) -> None:
-        """Sweep with ever wider beams; without a limit on the width, until the search is complete."""
+    def refine_upper(self) -> None:
+        """A longer scattering than `floor` must pass through a pending state. This may colour them all."""
+        upper = self.floor
+        for depth, layer in enumerate(self.layers if self._upper > upper else []):
+            upper = max(upper, depth + layer.highest_bound(max(0, upper - depth)))
+        self._upper = min(self._upper, upper)
+
+    @property
+    def _is_paused(self) -> bool:
+        return self.work >= self.effort or self.budget.spent
+
+    def widen(self, widest: float, *, until_longer: bool = False) -> None:
+        """Sweep with ever wider beams, for long scatterings. A narrow one that gains none ends it."""
         width = tuning.FIRST_WIDTH
-        while not self.budget.spent:
+        while self.upper > self.floor and not self._is_paused:
             before = self.floor
             if width > tuning.FIRST_WIDTH:
                 self.use_symmetry()
-            self.sweep(min(width, widest))
-            if self._full:
-                self._finish_depth_first()
+            is_complete = self.sweep(min(width, widest))
             improved = self.floor > before
-            if width >= widest or (until_longer and improved) or self.upper == self.floor:
+            if is_complete or width >= widest or (until_longer and improved):
                 return
             width *= tuning.WIDENING_AFTER_GAIN if improved else tuning.WIDENING_WITHOUT_GAIN
 
+    def descend(
+        self, *, until_longer: bool = False, with_beams: bool = False, forgetting: bool = True
+    ) -> None:
+        """Expand the states with the highest bounds first, until none can beat the floor.
+
+        When memory is full it goes on by `forgetting`, or else stops.
+        """
+        first_floor = self.floor
+        is_small = len(self.board.centers) <= tuning.LEAPING_CENTERS
+        if is_small and self.upper > self.floor + 1:
+            self._leap()
+        step = 1
+        while self.upper > self.floor and not (
+            self._is_paused or (until_longer and self.floor > first_floor)
+        ):
+            if self.is_full:
+                if forgetting:
+                    self._finish_depth_first()
+                break
+            self.use_symmetry()
+            before = self.work
+            self.sweep(math.inf, aim=self.upper - step)
+            is_cheap = self.work - before <= tuning.CHEAP_SWEEP * before
+            step = (
+                min(2 * step, 1 + (self.upper - self.floor) // 4) if is_cheap else max(1, step // 2)
+            )
+            if (
+                with_beams
+                and not is_cheap
+                and self.work >= tuning.WIDEST_BEAM * tuning.WORK_PER_WIDTH
+            ):
+                self.sweep(self.work // tuning.WORK_PER_WIDTH)
+        if is_small:
+            self.refine_upper()
+
+    def _leap(self) -> None:
+        """A small search is quicker in one sweep. That stops short of the floor, which may still rise."""
+        self.use_symmetry()
+        effort = self.effort
+        self.effort = min(effort, self.work + tuning.LEAPING_WORK)
+        if not self.sweep(math.inf, aim=self.floor + 1):
+            self.refine_upper()
+        self.effort = effort
+
     def open_root(self) -> None:
         """Make the first move only, after which `upper` rests on colouring each ball."""
-        self._advance(0, 1)
+        self._advance(0, 1, 0)
+        for layer in self.layers[1:] if self.jobs > 1 else []:
+            shared_out(partial(layer.promising, need=0), np.arange(layer.count), self.jobs)
+        self.refine_upper()
 
     def use_symmetry(self) -> None:
-        self._images = np.ascontiguousarray(self.board.symmetries.T, np.uint32)
+        size = len(self.board.centers)
+        is_due = size <= tuning.SYMMETRY_AT_ONCE or self.work > tuning.WORK_BEFORE_SYMMETRY * size
+        if is_due and self.images.shape[1] == 1:
+            self.images = np.ascontiguousarray(self.board.symmetries.T, np.uint32)
 
-    def sweep(self, width: float) -> None:
-        """Expand up to `width` states in each layer, from the top down, while memory lasts."""
+    def sweep(self, width: float, aim: int = 0) -> bool:
+        """From the top down, expand up to `width` states of each layer whose bound passes `aim`.
+
+        True if that left none.
+        """
         depth = 0
-        while depth < len(self.layers) and not (self.budget.spent or self._full):
-            self._advance(depth, width)
+        is_complete = True
+        while depth < len(self.layers):
+            if self._is_paused or self.is_full:
+                return False
+            is_complete &= self._advance(depth, width, aim)
             depth += 1
+        if is_complete:
+            self._upper = min(self._upper, aim)
+        return is_complete
 
     def _finish_depth_first(self) -> None:
         """Out of memory: take the deepest states first, and forget each layer once it is done."""
+        self.has_forgotten = True
         for layer in self.layers:
-            layer.forget_index()
-        while self.layers and not self.budget.spent:
-            if any(map(len, self.layers[-1].pending)):
-                self._advance(len(self.layers) - 1, self._slice)
-            else:
+            layer.forget()
+        self.images = self.images[:, :0].copy()
+        while self.layers and not self._is_paused:
+            depth = len(self.layers) - 1
+            if self._advance(depth, self._slice, 0) and depth == len(self.layers) - 1:
                 self.layers.pop()
+        if not self.layers:
+            self._upper = self.floor
 
-    def _advance(self, depth: int, width: float) -> None:
-        """Expand about `width` of a layer's pending states, a slice at a time."""
+    def _advance(self, depth: int, width: float, aim: int) -> bool:
+        """Expand about `width` of a layer's pending states, a slice at a time. True if none is left."""
         layer = self.layers[depth]
-        forgetting = self._full
-        if forgetting:
-            queue = layer.pending.pop()
-            queue = queue[layer.facts[queue, BOUND] > self.floor - depth]
-        else:
-            queue = layer.take_pending(self.floor + 1 - depth)
-            if len(queue) <= tuning.BEAM_SLACK * width:
-                width = math.inf
-            queue = layer.ranked(queue, by_bound=width < math.inf)
-        most = min(self._slice, tuning.SLICE_IMAGES // self._images.shape[1])
-        taken = 0
-        while len(queue) and taken < width and not self.budget.spent and self._full == forgetting:
-            step = int(min(most, 2 * width - taken))
-            ids = layer.admit(queue[:step], self._images, grow_index=not forgetting)
-            queue = queue[step:]
-            taken += len(ids)
-            layer.expanded.append(ids)
-            self._expand(depth, ids)
-        if len(queue):
-            layer.pending.append(queue)
+        need = max(aim, self.floor) + 1 - depth
+        queue, width = layer.queue(need, width)
+        if not len(queue):
+            return True
+        is_done = False
+        was_full = self.is_full
+        most = self._step(len(queue))
 
-    def _expand(self, depth: int, ids: np.ndarray) -> None:
-        board = self.board
-        states = self.layers[depth].states
-        need = self.floor - depth
+        def slices() -> Iterator[Callable[[], None]]:
+            nonlocal is_done
+            start = taken = 0
+            while not (is_done or taken >= width or self._is_paused or self.is_full != was_full):
+                step = int(min(most, 2 * width - taken))
+                ids = self._maximal(layer, queue[start : start + step])
+                start += step
+                taken += len(ids)
+                is_done = start >= len(queue)
+                yield partial(self._expand, depth, ids, need)
 
-        def successors(part: slice) -> np.ndarray:
-            return kernels.expand(
-                states, ids[part], board.near_centers, board.near_points, board.far_points, need
-            )
+        jobs = self.jobs if min(len(queue), width) > most else 1
+        run_overlapped(slices(), jobs)
+        return is_done
 
-        for children in shared_out(successors, len(ids), self.jobs):
-            if not len(children):
-                continue
-            if depth + 1 == len(self.layers):
-                self.layers.append(Layer(board, self.jobs))
-            self.layers[depth + 1].add(children)
-            if depth + 1 > self.floor:
-                self.floor = depth + 1
-                self._chain = self._chain_to(depth, children[0])
-        if len(ids) >= min(self._slice // 4, tuning.WORTH_COUNTING):
+    def _step(self, queued: int) -> int:
+        """Threads need enough slices to keep each other busy."""
+        most = min(self._slice, tuning.SLICE_IMAGES // max(1, self.images.shape[1]))
+        if self.jobs > 1:
+            most = min(most, max(tuning.WORTH_A_THREAD, queued // tuning.SLICES_FOR_THREADS))
+        return max(1, most)
+
+    def _maximal(self, layer: Layer, ids: np.ndarray) -> np.ndarray:
+        """Where hardly any state lies inside another, looking them up does not pay."""
+        if (
+            self._looked_up >= tuning.SAMPLE
+            and self._hits < tuning.LEAST_HIT_RATE * self._looked_up
+        ):
+            return ids
+        kept = layer.maximal(ids, self.images)
+        self._looked_up += len(ids)
+        self._hits += len(ids) - len(kept)
+        return kept
+
+    def _expand(self, depth: int, ids: np.ndarray, need: int) -> None:
+        children = self.layers[depth].children(ids, need, self.floor - depth)
+        if len(children):
+            with self._adding:
+                self._add(depth + 1, children)
+
+    def _add(self, depth: int, children: np.ndarray) -> None:
+        if depth == len(self.layers):
+            self.layers.append(Layer(self.board, self.jobs))
+        self.layers[depth].add(children, keep_edges=not self.has_forgotten)
+        self.work += len(children)
+        if depth > self.floor:
+            self.floor = depth
+            self._deepest = self.layers[: depth + 1]
+        if self.work >= self._next_count:
+            self._next_count = self.work + min(self._slice, tuning.WORTH_COUNTING)
             used = sum(layer.nbytes for layer in self.layers)
-            self._full |= tuning.MEMORY_MARGIN * used > self.memory
+            self.is_full |= tuning.MEMORY_MARGIN * used > self.memory
             self.budget.progress("layer %d; longest so far on this board: %d", depth, self.floor)
-
-    def _chain_to(self, depth: int, child: np.ndarray) -> list[np.ndarray]:
-        chain = [child[:-1].copy()]
-        state = int(child[-1])
-        for layer in self.layers[depth::-1]:
-            chain.append(layer.states[state].copy())
-            state = layer.facts[state, PARENT]
-        return chain[::-1]
-
-    def expanded_states(self) -> Iterator[tuple[int, int]]:
-        """Each expanded state as a bit mask, with its depth."""
-        for depth, layer in enumerate(self.layers):
-            for ids in layer.expanded:
-                for row in layer.states[ids]:
-                    yield int.from_bytes(row.tobytes(), "little"), depth

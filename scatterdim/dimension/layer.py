@@ -1,122 +1,152 @@
 """The states that a search has reached after one number of moves."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from typing import TypeVar
+import math
 
 import numpy as np
 
-from scatterdim import bitsets
-from scatterdim.dimension import kernels, tuning
+from scatterdim import lanes
+from scatterdim.dimension import tuning
 from scatterdim.dimension.board import Board
-from scatterdim.dimension.kernels import BOUND, SIZE
-
-NO_IDS = np.zeros(0, np.int64)
-
-Output = TypeVar("Output")
-
-
-@cache
-def _threads(count: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(count)
-
-
-def shared_out(work: Callable[[slice], Output], count: int, jobs: int) -> list[Output]:
-    """`work` on consecutive slices of range(count). The results do not depend on `jobs`."""
-    parts = max(1, min(jobs, count // tuning.WORTH_A_THREAD))
-    slices = [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]
-    others = [_threads(jobs - 1).submit(work, part) for part in slices[1:]]
-    return [work(slices[0]), *(other.result() for other in others)]
+from scatterdim.dimension.helpers import shared_out
+from scatterdim.dimension.kernels.children import expand, insert, rehash
+from scatterdim.dimension.kernels.facts import (
+    BOUND,
+    COLUMNS,
+    EXPANDED,
+    FATE,
+    falling,
+    highest_bound,
+    pending,
+    promising,
+)
+from scatterdim.dimension.kernels.supersets import sift
 
 
 class Layer:
-    """Distinct states, each pending, expanded or discarded, with an index of the expanded ones."""
+    """Distinct states with their facts, the edges that lead to them, and an index of the expanded ones."""
 
     def __init__(self, board: Board, jobs: int) -> None:
         self.board = board
         self.jobs = jobs
         self.count = 0
-        self.states = np.empty((0, board.everything.shape[1]), np.uint64)
-        self.facts = np.empty((0, 3), np.int32)
-        self._slots = np.empty(0, np.int32)
-        self.pending: list[np.ndarray] = []
-        self.expanded: list[np.ndarray] = []
-        self.forget_index()
+        self._states = np.empty((0, board.everything.shape[1]), np.uint64)
+        self._facts = np.empty((0, COLUMNS), np.int32)
+        self._slots = np.empty(0, np.uint64)
+        self.edges: list[np.ndarray] = []
+        self._edge_bytes = 0
+        self.forget()
 
-    def forget_index(self) -> None:
+    @property
+    def states(self) -> np.ndarray:
+        return self._states[: self.count]
+
+    @property
+    def facts(self) -> np.ndarray:
+        return self._facts[: self.count]
+
+    def forget(self) -> None:
+        """Drop all that only saves time, or serves the proof."""
+        self.edges = []
+        self._edge_bytes = 0
         self._indexed = 0
-        self._columns = np.zeros((len(self.board.centers), 8), np.uint64)
-        self._load = np.zeros(len(self.board.centers), np.int64)
+        self._index = np.empty((0, len(self.board.centers), lanes.WORDS), np.uint64)
+        self.owners = np.empty((0, 2), np.int32)
 
     @property
     def nbytes(self) -> int:
-        # The last term covers the lists of pending and expanded states, and sorting them.
-        arrays = self.states.nbytes + self.facts.nbytes + self._slots.nbytes + self._columns.nbytes
-        return arrays + 32 * self.count
+        arrays = (self._states, self._facts, self._slots, self._index, self.owners)
+        # The last term covers sorting the pending states.
+        return sum(array.nbytes for array in arrays) + self._edge_bytes + 16 * self.count
 
-    def add(self, children: np.ndarray) -> None:
+    def add(self, children: np.ndarray, *, keep_edges: bool) -> None:
         self._reserve(self.count + len(children))
-        start = self.count
-        self.count = kernels.insert(children, self.states, self.facts, start, self._slots)
-        if self.board.rules.colouring:
-            states = self.states[start : self.count]
-            facts = self.facts[start : self.count]
-            shared_out(
-                lambda part: kernels.colour(states[part], facts[part], self.board.inseparable),
-                len(states),
-                self.jobs,
-            )
-        self.pending.append(np.arange(start, self.count))
+        edges = np.empty((len(children), 2), np.int32)
+        self.count = insert(children, self._states, self._facts, self.count, self._slots, edges)
+        if keep_edges:
+            self.edges.append(edges)
+            self._edge_bytes += edges.nbytes
 
     def _reserve(self, total: int) -> None:
-        if total > len(self.states):
-            capacity = max(256, 1 << total.bit_length())
-            states = self.states[: self.count]
-            facts = self.facts[: self.count]
-            self.states = np.empty((capacity, states.shape[1]), np.uint64)
-            self.facts = np.empty((capacity, 3), np.int32)
-            self.states[: self.count] = states
-            self.facts[: self.count] = facts
-            self._slots = np.full(2 * capacity, -1, np.int32)
-            bitsets.rehash(self.states, self.count, self._slots)
+        if total <= len(self._states):
+            return
+        capacity = max(tuning.LEAST_CAPACITY, 1 << total.bit_length())
+        self._states = _enlarged(self.states, capacity)
+        self._facts = _enlarged(self.facts, capacity)
+        old = self._slots
+        self._slots = np.zeros(2 * capacity, np.uint64)
+        rehash(old, self._slots)
 
-    def take_pending(self, need: int) -> np.ndarray:
-        """Remove and return the pending states that may allow `need` more moves."""
-        ids = np.concatenate(self.pending) if self.pending else NO_IDS
-        self.pending = []
-        return ids[self.facts[ids, BOUND] >= need]
-
-    def ranked(self, ids: np.ndarray, *, by_bound: bool) -> np.ndarray:
-        """Supersets go first. A beam that must choose takes the highest bounds before that."""
-        rank = self.facts[ids, SIZE].astype(np.int64)
-        if by_bound:
-            rank += self.facts[ids, BOUND].astype(np.int64) << 32
-        return ids[np.argsort(-rank, kind="stable")]
-
-    def admit(self, ids: np.ndarray, images: np.ndarray, *, grow_index: bool) -> np.ndarray:
-        """Those of these states that lie inside no expanded state, nor inside an image of one."""
-        if not self.board.rules.subsets:
-            return ids
-        checked = 0
-        total = self._indexed + len(ids) * images.shape[1]
-        grow_index = grow_index and self._indexed < tuning.LARGEST_INDEX
-        if not grow_index or (self.jobs > 1 and self._indexed > tuning.INDEX_WORTH_THREADS):
-            checked = self._indexed
-            index = (self._columns, self._load, self._indexed)
-            fresh = shared_out(
-                lambda part: kernels.outside(self.states, ids[part], *index), len(ids), self.jobs
-            )
-            ids = ids[np.concatenate(fresh)]
-        if not grow_index:
-            return ids
-        if total > 64 * self._columns.shape[1]:
-            # A row length that is no power of two keeps columns from colliding in the cache.
-            wider = np.zeros((len(self._columns), (total // 32) | 8), np.uint64)
-            wider[:, : self._columns.shape[1]] = self._columns
-            self._columns = wider
-        ids = kernels.admit(
-            self.states, ids, self._columns, self._load, checked, self._indexed, images
+    def highest_bound(self, least: int) -> int:
+        return highest_bound(
+            self.states, self.facts, least, self.board.inseparable, self.board.lonely
         )
-        self._indexed += len(ids) * images.shape[1]
-        return ids
+
+    def queue(self, need: int, width: float) -> tuple[np.ndarray, float]:
+        """The pending states that may allow `need` more moves, and how many of them to expand.
+
+        A beam that must choose takes, of the largest states, those with the highest bounds.
+        """
+        ids = pending(self.facts, need)
+        if len(ids) <= tuning.BEAM_SLACK * width:
+            return ids, math.inf
+        chosen = int(tuning.BEAM_CHOICE * width)
+        ranked = falling(self.facts, self.promising(ids[:chosen], need), BOUND)
+        return np.concatenate([ranked, ids[chosen:]]), width
+
+    def promising(self, ids: np.ndarray, need: int) -> np.ndarray:
+        return promising(
+            self._states, self._facts, ids, need, self.board.inseparable, self.board.lonely
+        )
+
+    def maximal(self, ids: np.ndarray, images: np.ndarray) -> np.ndarray:
+        """Those that lie inside no other entry of the index. They are entered, with these images.
+
+        That goes even for those that their colouring will rule out, since a look-up is cheaper.
+        """
+        no_images = np.empty((len(images), 0), images.dtype)
+        if self._indexed >= tuning.LARGEST_INDEX:
+            images = no_images
+        self._reserve_index(self._indexed + len(ids) * images.shape[1])
+
+        def look_up(part: np.ndarray, images: np.ndarray = no_images, checked: int = 0) -> int:
+            return sift(
+                self._states,
+                self._facts,
+                part,
+                self._index,
+                self.owners,
+                images,
+                checked,
+                self._indexed,
+            )
+
+        checked = 0
+        if self.jobs > 1 and self._indexed >= tuning.INDEX_WORTH_THREADS:
+            shared_out(look_up, ids, self.jobs, least=1)
+            checked = self._indexed
+        self._indexed = look_up(ids, images, checked)
+        return ids[self._facts[ids, FATE] < 0]
+
+    def children(self, ids: np.ndarray, need: int, least_size: int) -> np.ndarray:
+        """Expand those whose colouring allows `need` more moves. Any thread may do this."""
+        board = self.board
+        ids = self.promising(ids, need)
+        self._facts[ids, FATE] = EXPANDED
+        tables = (board.near_centers, board.near_points, board.far_points, board.lost)
+        return expand(self._states, ids, *tables, least_size)
+
+    def _reserve_index(self, total: int) -> None:
+        if total <= len(self.owners):
+            return
+        blocks = max(-(-total // lanes.BITS), 2 * len(self._index))
+        index = lanes.table(blocks * len(self.board.centers)).view(np.uint64)
+        index = index.reshape(blocks, len(self.board.centers), lanes.WORDS)
+        index[: len(self._index)] = self._index
+        self._index = index
+        self.owners = _enlarged(self.owners[: self._indexed], blocks * lanes.BITS)
+
+
+def _enlarged(rows: np.ndarray, capacity: int) -> np.ndarray:
+    larger = np.empty((capacity, rows.shape[1]), rows.dtype)
+    larger[: len(rows)] = rows
+    return larger

@@ -5,7 +5,7 @@ Breakpoints can be irrational in Euclidean space, so the search works with the *
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,11 +16,12 @@ from scatterdim.definitions.scattering import Pairs, Scattering
 from scatterdim.definitions.stop import Stop
 from scatterdim.dimension import tuning
 from scatterdim.dimension.api import checked_scattering, load_kernels
+from scatterdim.dimension.proof import Outline
 from scatterdim.dimension.radii import Levels, Question, extreme_keys
 from scatterdim.dimension.settings import Method, Settings, read_settings
 from scatterdim.dimension.solver import Solver
 from scatterdim.errors import InputError
-from scatterdim.exact import Number, non_negative, positive, rational_root, show
+from scatterdim.exact import Number, non_negative, positive, ratio, rational_root, show
 from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.save import save_scene
@@ -78,18 +79,37 @@ class ProfileResult(Result):
     min_eps: Fraction
     stop: Stop
     _space: Space
+    _radius: Fraction | None = None
+    # For each step, the search that bounded it at its start, if one did.
+    _outlines: tuple[Outline | None, ...] = field(default=(), compare=False)
 
     @property
     def exact(self) -> bool:
         """Whether every step is settled."""
         return self.stop is Stop.COMPLETE
 
-    def certificate(self) -> Certificate:
-        """A scattering for each step. That no longer one exists is computed, not certified."""
-        found = [step.scattering for step in self.steps]
-        if not found:  # a bundle cannot be empty
-            found = [Scattering((), Fraction(1, 2), Fraction(1))]
-        return bundle(self._space, [scattering_part(scattering) for scattering in found])
+    def certificate(self, *, time_limit: float | None = None) -> Certificate:
+        """A bundle: a scattering for each step, and then the whole profile with its upper bounds.
+
+        If time or memory runs out while a proof is written, that step has a weaker upper bound.
+        """
+        budget = Budget(time_limit)
+        trivial = min(len(self._space.points), len(self._space.centers))
+        steps = [
+            {"limit_squared": ratio(step.limit_squared), **step.scattering.to_json()}
+            | (outline.record(budget) if outline else {"upper": trivial, "proofs": []})
+            for step, outline in zip(self.steps, self._outlines, strict=True)
+        ]
+        radius = None if self._radius is None else show(self._radius)
+        profile = {
+            "kind": "profile",
+            "min_eps": show(self.min_eps),
+            "radius": radius,
+            "steps": steps,
+        }
+        return bundle(
+            self._space, [*(scattering_part(step.scattering) for step in self.steps), profile]
+        )
 
     def plot(self, path: PathLike) -> None:
         """Draw the steps to a .png, .svg, .pdf or .tex file."""
@@ -143,7 +163,10 @@ class _Profiler:
         self.radius = radius
         self.settings = settings
         self.budget = budget
-        self.levels = Levels(space, budget) if radius is None else None
+        self.question = Question.of(space, Fraction(1), radius, settings.rules)
+        self.levels = Levels(self.question.space, budget) if radius is None else None
+        # For each stretch, the first search that found no longer scattering there.
+        self.outlines: dict[Fraction, Outline] = {}
         # The stretch at ε = 1.
         self.top = Fraction(2) ** space.power
 
@@ -171,16 +194,19 @@ class _Profiler:
 
     def find(self, length: int, stretch: Fraction, method: Method) -> tuple[Pairs, bool]:
         """A scattering of this length, or else whether there is provably none."""
-        question = Question(self.space, stretch, self.radius)
+        question = replace(self.question, stretch=stretch)
         settings = replace(self.settings, method=method)
         solver = Solver(question, settings, self.budget, levels=self.levels, wanted=length)
         solver.run()
-        if len(solver.best) < length:
+        pairs = question.forwards(solver.best)
+        if len(pairs) < length:
+            if method == Method.EXHAUSTIVE:
+                self.outlines.setdefault(stretch, solver.outline)
             return [], solver.upper < length
         # Of a longer one, the pairs that are farthest apart last longest.
-        keys = [self.space.key(x, p) for x, p in solver.best]
+        keys = [self.space.key(x, p) for x, p in pairs]
         kept = sorted(range(len(keys)), key=lambda i: -keys[i])[:length]
-        return [solver.best[i] for i in sorted(kept)], False
+        return [pairs[i] for i in sorted(kept)], False
 
     def breakpoint(self, length: int, low: Fraction, high: Fraction) -> tuple[Pairs, bool]:
         """The scattering of this length that lasts longest, if one outlasts `low`; and if that is proved."""
@@ -260,4 +286,7 @@ def scatter_profile(
     stages, proved = profiler.stages((1 + least) ** space.power)
     steps = tuple(profiler.step(*stage) for stage in reversed(stages))
     stop = Stop.COMPLETE if proved else budget.reason_or(Stop.TOO_LARGE)
-    return ProfileResult(steps, least, stop, space)
+    starts = [(1 + least) ** space.power, *(stage.limit for stage in stages[:0:-1])]
+    return ProfileResult(
+        steps, least, stop, space, fixed, tuple(map(profiler.outlines.get, starts))
+    )

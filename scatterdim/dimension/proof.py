@@ -1,114 +1,174 @@
-"""Writing upper-bound proofs: the state tables that `certificates.dimension` checks.
+"""Writing upper-bound proofs, from the grounds that a search has recorded for each span of radii."""
 
-The search is run once more with the answer known. That leaves only the states that the proof needs,
-and lets the first run forget what it likes.
-"""
-
-import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache
+from typing import Literal
+
+import numpy as np
 
 from scatterdim import limits
 from scatterdim.budget import Budget
-from scatterdim.dimension.cover import Part, balls, goes_whole
+from scatterdim.dimension import tuning
+from scatterdim.dimension.cover import Part, balls
 from scatterdim.dimension.exhaustive import LayeredSearch
-from scatterdim.dimension.radii import Question, Span, key_table
+from scatterdim.dimension.nets import Merged
+from scatterdim.dimension.radii import Question, Span
 from scatterdim.dimension.settings import Settings
+from scatterdim.dimension.trace import Trace
 from scatterdim.exact import ratio
 from scatterdim.jsonlike import JsonObject
-from scatterdim.spaces.threshold import Thresholds
+from scatterdim.spaces.threshold import Thresholds, key_table
 
 # A table from more memory than this would not fit into a file that can be read back.
-TABLE_MEMORY = 2 * limits.FILE_BYTES
+TABLE_MEMORY = 8 * limits.FILE_BYTES
+
+
+@dataclass(eq=False)
+class Ground:
+    """Why the radii of a span allow at most `upper` pairs. `earlier` is the weaker ground before it."""
+
+    rule: Literal["class", "count", "board", "balls"]
+    span: Span
+    upper: int
+    earlier: "Ground | None" = None
+    # The name of the class.
+    theorem: str | None = None
+    net: np.ndarray | None = None
+    is_sharp: bool = False
+    # Without a trace, a board is searched again for its proof. So are balls.
+    trace: Trace | None = None
+
+    def enough_for(self, upper: int) -> "Ground":
+        """The earliest that gives this bound, since it is the cheapest to check."""
+        if self.earlier is not None and self.earlier.upper <= upper:
+            return self.earlier.enough_for(upper)
+        return self
 
 
 @dataclass(frozen=True)
 class Outline:
-    """What a finished search leaves for its proof: the spans that it found narrow enough."""
+    """What a finished search leaves for its proof. The grounds cover all radii, where none is None."""
 
     question: Question
     settings: Settings
-    spans: tuple[Span, ...]
+    grounds: tuple[Ground | None, ...]
+    upper: int
 
+    @property
+    def trivial(self) -> int:
+        space = self.question.space
+        return min(len(space.points), len(space.centers))
 
-class _Table(NamedTuple):
-    """States come with their depths, not their bounds, since a later table may raise the bound."""
+    @property
+    def theorem(self) -> str | None:
+        """The class whose theorem the bound rests on, if any."""
+        if self.upper >= self.trivial:
+            return None
+        used = (ground.enough_for(self.upper) for ground in self.grounds if ground)
+        return next((ground.theorem for ground in used if ground.theorem), None)
 
-    first_point: str | None
-    centers: list[str]
-    symmetries: list[list[int]]
-    states: list[tuple[int, int]]
-
-    def to_json(self, upper: int) -> JsonObject:
-        top = upper if self.first_point is None else upper - 1
-        record: JsonObject = {
-            "centers": self.centers,
-            "symmetries": self.symmetries,
-            "states": [[f"{state:x}", top - depth] for state, depth in self.states],
+    def record(self, budget: Budget) -> JsonObject:
+        """The fields `upper`, `reversed` and `proofs`. The bound is weaker if time or memory ends."""
+        writer = _Writer(self, budget)
+        for ground in self.grounds:
+            writer.prove(ground)
+        proofs = [] if writer.upper >= self.trivial else writer.in_order()
+        return {
+            "upper": min(writer.upper, self.trivial),
+            "reversed": self.question.is_reversed,
+            "proofs": proofs,
         }
-        if self.first_point is not None:
-            record["first_point"] = self.first_point
-        return record
 
 
-def write_proofs(outline: Outline, upper: int, budget: Budget) -> tuple[list[JsonObject], int]:
-    """A proof for each span, and the bound that they prove: `upper`, unless time or memory ends."""
-    question = outline.question
-    space = question.space
-    trivial = min(len(space.points), len(space.centers))
-    keys = key_table(space, budget) if question.radius is None and upper < trivial else None
-    drafts = []
-    for span in outline.spans:
-        if upper >= trivial:
-            break
-        tables, upper = _tables(question.thresholds(span, keys), upper, outline.settings, budget)
-        drafts.append(tables)
-    if upper >= trivial:
-        return [], trivial
-    proofs = []
-    for span, tables in zip(outline.spans, drafts, strict=True):
-        proof: JsonObject = {}
-        if question.radius is None:
-            proof["from_squared"] = ratio(space.squared(span.low))
-        proof["tables"] = [table.to_json(upper) for table in tables]
-        proofs.append(proof)
-    return proofs, upper
+class _Writer:
+    def __init__(self, outline: Outline, budget: Budget) -> None:
+        self.outline = outline
+        self.question = outline.question
+        self.budget = budget
+        self.upper = outline.upper
+        self.proofs: dict[Ground, JsonObject] = {}
+        self._keys = cache(lambda: key_table(self.question.space))
 
+    def prove(self, ground: Ground | None) -> None:
+        while ground is not None and self.upper < self.outline.trivial:
+            self.upper = max(self.upper, ground.upper)
+            ground = ground.enough_for(self.upper)
+            if ground in self.proofs:
+                return
+            if (proof := self._proof(ground)) is not None:
+                self.proofs[ground] = proof
+                return
+            ground = ground.earlier
+        self.upper = self.outline.trivial
 
-def _tables(
-    thresholds: Thresholds, upper: int, settings: Settings, budget: Budget
-) -> tuple[list[_Table], int]:
-    space = thresholds.space
-    whole = goes_whole(thresholds, settings.rules)
-    parts = [Part(thresholds, None, space.centers)] if whole else balls(thresholds, space.points)
-    tables = []
-    for part in parts:
-        if budget.spent:
-            return [], len(space)
-        if part is None or (not whole and len(part.centers) < upper):
-            continue
-        if part.fits:
-            table, bound = _table(part, max(0, upper - part.moves_made), settings, budget)
-            tables.append(table)
+    def in_order(self) -> list[JsonObject]:
+        """Without the proofs whose radii another covers."""
+        if self.question.radius is not None:
+            return list(self.proofs.values())
+        space = self.question.space
+        listed = []
+        reached = -1
+        for ground in sorted(self.proofs, key=lambda ground: (ground.span.low, -ground.span.high)):
+            span = ground.span
+            if span.high > reached:
+                reached = span.high
+                end = None if span.end is None else ratio(space.squared(span.end))
+                listed.append(
+                    {"from_squared": ratio(space.squared(span.low)), "below_squared": end}
+                    | self.proofs[ground]
+                )
+        return listed
+
+    def _proof(self, ground: Ground) -> JsonObject | None:
+        space = self.question.space
+        net = {} if ground.net is None else {"net": space.names(ground.net)}
+        if ground.rule in ("class", "count"):
+            return {"rule": ground.rule, **net}
+        if ground.trace is not None:
+            tables: list[JsonObject] | None = [ground.trace.table(space, self.upper)]
+        elif self.budget.spent and len(space.centers) > tuning.SMALL_BOARD:
+            tables = None
         else:
-            bound = len(part.centers)
-        upper = max(upper, part.moves_made + bound)
-    return tables, upper
+            tables = self._searched_again(ground)
+        if tables is None:
+            return None
+        return {"rule": "tables", **net, "sharp": ground.is_sharp, "tables": tables}
 
+    def _searched_again(self, ground: Ground) -> list[JsonObject] | None:
+        space = self.question.space
+        radii = self.question.radii(ground.span)
+        if ground.net is None:
+            thresholds: Thresholds | None = self.question.thresholds(ground.span, self._keys())
+        else:
+            thresholds = Merged.around(space, ground.net, self.budget).thresholds(radii)
+        assert thresholds is not None
+        if ground.rule == "board":
+            whole = Part(
+                thresholds, None, thresholds.space.centers, radii if ground.is_sharp else None
+            )
+            table = self._table(whole)
+            return None if table is None else [table]
+        tables = []
+        for part in balls(thresholds, space.points):
+            if part is None or len(part.centers) < self.upper:
+                continue
+            table = None if self.budget.spent else self._table(part)
+            if table is None:
+                return None
+            tables.append(table | {"first_point": space.labels[part.first_point or 0]})
+        return tables
 
-def _table(part: Part, floor: int, settings: Settings, budget: Budget) -> tuple[_Table, int]:
-    space = part.thresholds.space
-    board = part.board(settings.rules)
-    memory = min(settings.memory, TABLE_MEMORY)
-    search = LayeredSearch(board, floor, budget, memory=memory, jobs=settings.jobs)
-    if search.upper > floor:
-        search.use_symmetry()
-        search.sweep(math.inf)
-    states = list(search.expanded_states())
-    table = _Table(
-        first_point=None if part.first_point is None else space.labels[part.first_point],
-        centers=space.names(board.centers),
-        symmetries=board.symmetries[1:].tolist() if states else [],
-        states=states,
-    )
-    return table, search.upper
+    def _table(self, part: Part) -> JsonObject | None:
+        """Whatever bound the search reaches in the time becomes the certificate's."""
+        if not part.fits:
+            return None
+        settings = self.outline.settings
+        floor = max(0, self.upper - part.moves_made)
+        memory = min(settings.memory, TABLE_MEMORY)
+        search = LayeredSearch(
+            part.board(settings.rules), floor, self.budget, memory=memory, jobs=settings.jobs
+        )
+        search.descend(forgetting=False)
+        bound = search.upper
+        self.upper = max(self.upper, part.moves_made + bound)
+        return Trace(search).table(self.question.space, bound)

@@ -1,7 +1,7 @@
 """Intervals of radii, in key space, and the radius at which a sequence of pairs scatters."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
 
@@ -10,10 +10,12 @@ import numpy as np
 from scatterdim.budget import Budget
 from scatterdim.definitions.scattering import Pairs
 from scatterdim.dimension import tuning
+from scatterdim.dimension.settings import Rules
 from scatterdim.exact import rational_root
-from scatterdim.spaces import Space
+from scatterdim.spaces import CostSpace, Space
 from scatterdim.spaces.base import blocks
-from scatterdim.spaces.threshold import Thresholds, fits_densely
+from scatterdim.spaces.radii import Radii
+from scatterdim.spaces.threshold import Thresholds, key_table, with_sides
 
 
 @dataclass(frozen=True, order=True)
@@ -22,6 +24,8 @@ class Span:
 
     low: int
     high: int
+    # The next level, if there is one.
+    end: int | None = field(default=None, compare=False)
 
     @property
     def is_one_radius(self) -> bool:
@@ -35,28 +39,38 @@ class Question:
     space: Space
     stretch: Fraction
     radius: Fraction | None
+    # Whether the points and centers of `space` are the input's centers and points.
+    is_reversed: bool = False
+
+    @classmethod
+    def of(
+        cls, space: Space, stretch: Fraction, radius: Fraction | None, rules: Rules
+    ) -> "Question":
+        """A scattering read backwards is one too, and states are sets of centers: the fewer the better."""
+        if (
+            rules.reversal
+            and len(space.points) < len(space.centers)
+            and not isinstance(space, CostSpace)
+        ):
+            return cls(with_sides(space, space.centers, space.points), stretch, radius, True)
+        return cls(space, stretch, radius)
+
+    def forwards(self, pairs: Pairs) -> Pairs:
+        return [(p, x) for x, p in reversed(pairs)] if self.is_reversed else pairs
+
+    def radii(self, span: Span) -> Radii:
+        """For one radius the span is a stand-in."""
+        space = self.space
+        stretch_squared = self.stretch ** (2 // space.power)
+        if self.radius is not None:
+            return Radii.at(space, stretch_squared, self.radius)
+        near_key = space.infinite - 1 if span.end is None else span.end - 1
+        return Radii(space, stretch_squared, space.squared(span.low), near_key)
 
     def thresholds(self, span: Span, table: np.ndarray | None) -> Thresholds:
-        """For one radius the span is a stand-in, and the thresholds come from the radius itself."""
-        space = self.space
-        if self.radius is not None:
-            near = space.key_at_most(self.radius**2)
-            far = space.key_at_most(self.radius**2 * self.stretch ** (2 // space.power))
-            return Thresholds(space, near, far)
-        far = min(math.floor(span.low * self.stretch), space.infinite - 1)
-        return Thresholds(space, span.high, far, table)
-
-
-def key_table(space: Space, budget: Budget) -> np.ndarray | None:
-    """The keys from each center (row) to each point, for all spans to share, if they fit."""
-    if not fits_densely(space, len(space.centers) * len(space)):
-        return None
-    parts = []
-    for part in blocks(space.centers, len(space)):
-        if budget.spent:
-            return None
-        parts.append(space.keys(part, space.points))
-    return np.concatenate(parts)
+        radii = self.radii(span)
+        near_key = radii.near_key if self.radius is not None else span.high
+        return Thresholds(self.space, near_key, radii.far_key, table)
 
 
 class Levels:
@@ -67,15 +81,17 @@ class Levels:
 
     def __init__(self, space: Space, budget: Budget) -> None:
         self.top = space.infinite - 1
-        self.table = key_table(space, budget)
+        self.table = key_table(space, lambda: budget.spent)
         self.listed: np.ndarray | None = None
         # For each count, the least key within which some point has that many centers.
         self._crowding: np.ndarray | None = None
         if self.table is not None:
-            keys = np.unique(np.append(self.table, 0))
+            by_point = self.table.T.copy()
+            by_point.sort(axis=1)
+            keys = np.union1d(_distinct(self.table, space.infinite), [0])
             self.listed = keys[keys < space.infinite]
             self.top = int(self.listed[-1])
-            self._crowding = np.sort(self.table.T, axis=1).min(axis=0)
+            self._crowding = by_point.min(axis=0)
 
     def most_near(self, key: int) -> float:
         """The most centers that any one point has within this key, where that is known."""
@@ -95,25 +111,36 @@ class Levels:
             return key + 1
         return int(self.listed[np.searchsorted(self.listed, key, side="right")])
 
-    def cover(self, stretch: Fraction) -> list[Span]:
-        """Spans within which no key is both near and far. If those are too many, the last takes the rest."""
-        spans = [Span(0, 0)]
-        while spans[-1].high < self.top:
-            low = self.above(spans[-1].high)
+    def span(self, low: int, high: int) -> Span:
+        high = self.at_most(high)
+        return Span(low, high, self.above(high) if high < self.top else None)
+
+    def cover(self, stretch: Fraction, first_high: int = 0) -> list[Span]:
+        """After the first, spans that end at `stretch` times their start. If too many, the last takes the rest."""
+        spans = [self.span(0, first_high)]
+        while (low := spans[-1].end) is not None:
             high = math.floor(low * stretch) if len(spans) < tuning.MOST_FIRST_SPANS else self.top
-            spans.append(Span(low, self.at_most(high)))
+            spans.append(self.span(low, high))
         return spans
 
     def halves(self, span: Span) -> list[Span]:
-        middle = self.at_most((span.low + span.high) // 2)
-        return [Span(span.low, middle), Span(self.above(middle), span.high)]
+        first = self.span(span.low, (span.low + span.high) // 2)
+        assert first.end is not None
+        return [first, self.span(first.end, span.high)]
 
 
-def small_ball_keys(space: Space, point: int) -> list[int]:
-    """Rising keys at which this point's ball holds from a few centers to a few hundred."""
-    nearest = space.centers[
-        np.argsort(space.distances([point], space.centers)[0])[: tuning.SCOUTED_NEIGHBOURS]
-    ]
+def _distinct(table: np.ndarray, infinite: int) -> np.ndarray:
+    if infinite > table.size:
+        return np.unique(table)
+    occurs = np.zeros(infinite + 1, bool)
+    for row in blocks(table, table.shape[1]):
+        occurs[row] = True
+    return np.flatnonzero(occurs)
+
+
+def small_ball_keys(space: Space, point: int, most: int = tuning.SCOUTED_NEIGHBOURS) -> list[int]:
+    """Rising keys at which this point's ball holds from a few centers to `most`."""
+    nearest = space.centers[np.argsort(space.distances([point], space.centers)[0])[:most]]
     ranks = np.geomspace(1, len(nearest), tuning.SCOUTED_RADII).astype(int) - 1
     return sorted(
         {min(key, space.infinite - 1) for key in space.keys([point], nearest[ranks])[0].tolist()}

@@ -25,7 +25,15 @@ class Rules:
     subsets: bool = True
     symmetry: bool = True
     small_kernel: bool = True
-    # With more centers than this, the search goes ball by ball where balls are small.
+    # Play from the other end where there are fewer points than centers.
+    reversal: bool = True
+    # In a large input: count and search the vertices of a net, and tell separation radius by radius.
+    nets: bool = True
+    sharp: bool = True
+    # With more centers than this, a class's theorem is used from the start. A smaller input is searched
+    # without it, so that it can still put the theorem to the test.
+    theorems_above: float = 64
+    # With more centers than this, an input is large. It goes ball by ball where balls are small.
     whole_up_to: int = 1024
 
 

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from scatterdim import lanes
 from scatterdim.bitsets import ONE, ZERO, transposed, unions
-from scatterdim.compiled import kernel, lowest_bit
+from scatterdim.compiled import as_int, kernel
 from scatterdim.definitions.scattering import Pairs
 from scatterdim.dimension import tuning
-from scatterdim.dimension.kernels import BOUND, PARENT, colour, expand, insert
+from scatterdim.dimension.kernels.boards import moves_between
+from scatterdim.dimension.kernels.children import EXTRA_WORDS, expand, insert
+from scatterdim.dimension.kernels.facts import COLUMNS, PARENT, promising
 
 
 @kernel
@@ -16,6 +19,17 @@ def _packed(table: np.ndarray) -> np.ndarray:
     for i in range(rows):
         for j in range(columns):
             out[i, j >> 6] |= np.uint64(table[i, j]) << np.uint64(j & 63)
+    return out
+
+
+@kernel
+def _by_center(by_point: np.ndarray, count: int) -> np.ndarray:
+    """Transposed, and padded to whole vectors."""
+    narrow = transposed(by_point, count)
+    out = np.zeros((count, lanes.WORDS * (len(by_point) // lanes.BITS + 1)), np.uint64)
+    for x in range(count):
+        for w in range(narrow.shape[1]):
+            out[x, w] = narrow[x, w]
     return out
 
 
@@ -38,21 +52,25 @@ def _search(near: np.ndarray, far: np.ndarray, floor: int, most: int) -> np.ndar
 
     All layers share one array of states. The newest is states[first:total].
     """
-    count = near.shape[1]
+    point_count, count = near.shape
     near_centers = _packed(near)
     far_centers = _packed(far)
-    near_points = transposed(near_centers, count)
-    far_points = transposed(far_centers, count)
+    near_points = _by_center(near_centers, count)
+    far_points = _by_center(far_centers, count)
     inseparable = _inseparable(near_points, far_centers)
+    lost = np.zeros((count, lanes.WIDTH * ((point_count + lanes.WIDTH) // lanes.WIDTH)), np.int8)
+    for point in range(point_count):
+        for x in range(count):
+            lost[x, point] = not near[point, x]
     words = near_centers.shape[1]
 
     states = np.empty((most, words), np.uint64)
-    facts = np.empty((most, 3), np.int32)
-    children = np.zeros((1, words + 1), np.uint64)
+    facts = np.empty((most, COLUMNS), np.int32)
+    children = np.zeros((1, words + EXTRA_WORDS), np.uint64)
     for x in range(count):
         children[0, x >> 6] |= ONE << np.uint64(x & 63)
-    # A literal 0 would make numba compile `insert` a second time, for that literal.
-    first = total = len(children) - 1
+    children[0, -1] = count
+    first = total = as_int(0)
     depth = -1
     while len(children):
         if total + len(children) > most:
@@ -62,34 +80,22 @@ def _search(near: np.ndarray, far: np.ndarray, floor: int, most: int) -> np.ndar
             slots *= 2
         depth += 1
         first = total
-        total = insert(children, states, facts, first, np.full(slots, -1, np.int32))
-        colour(states[first:total], facts[first:total], inseparable)
-        parents = np.empty(total - first, np.int64)
-        kept = 0
-        for state in range(first, total):
-            parents[kept] = state
-            kept += facts[state, BOUND] > floor - depth
+        edges = np.empty((len(children), 2), np.int32)
+        total = insert(children, states, facts, first, np.zeros(slots, np.uint64), edges)
+        parents = promising(
+            states, facts, np.arange(first, total), floor - depth + 1, inseparable, as_int(0)
+        )
         children = expand(
-            states, parents[:kept], near_centers, near_points, far_points, floor - depth
+            states, parents, near_centers, near_points, far_points, lost, floor - depth
         )
 
-    # Walk back from a deepest state, and find a move for each step.
-    pairs = np.zeros((depth if depth > floor else 0, 2), np.int64)
+    chain = np.empty((depth + 1 if depth > floor else 1, words), np.uint64)
     state = first
-    for position in range(len(pairs) - 1, -1, -1):
-        parent = facts[state, PARENT]
-        for point in range(len(near)):
-            leads_here = True
-            center = -1
-            for w in range(words):
-                leads_here &= states[parent, w] & near_centers[point, w] == states[state, w]
-                if states[parent, w] & far_centers[point, w]:
-                    center = 64 * w + lowest_bit(states[parent, w] & far_centers[point, w])
-            if leads_here and center >= 0:
-                pairs[position, 0] = center
-                pairs[position, 1] = point
-        state = parent
-    return pairs
+    for position in range(len(chain) - 1, -1, -1):
+        for w in range(words):
+            chain[position, w] = states[state, w]
+        state = facts[state, PARENT]
+    return moves_between(chain, near_centers, far_points)
 
 
 def longest_on_small_board(

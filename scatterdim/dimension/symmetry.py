@@ -7,6 +7,8 @@ the centers, and the map between the two is a candidate (McKay, "Practical graph
 This is a best effort: a missed symmetry costs time only, and each one found is tested exactly.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from scatterdim.bitsets import FIRST_MIXER, SECOND_MIXER, pack
@@ -44,13 +46,19 @@ class _Refiner:
         self.by_center = (pack(near.T), pack(~far.T))
         self.near = near
         self.far = far
-        self.moves = self._moves(np.arange(near.shape[1]))
+        # The passes over the board that it may still make.
+        self.passes = max(tuning.SYMMETRY_PASSES, tuning.SYMMETRY_CELLS // max(1, near.size))
+
+    @cached_property
+    def moves(self) -> set[bytes]:
+        return self._moves(np.arange(self.near.shape[1]))
 
     def _moves(self, order: np.ndarray) -> set[bytes]:
         rows = np.packbits(np.concatenate([self.near.T[order], self.far.T[order]]).T, axis=1)
         return set(np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel().tolist())
 
     def preserves(self, order: np.ndarray) -> bool:
+        self.passes -= tuning.PASSES_PER_TEST
         return self._moves(order) == self.moves
 
     def refine(self, colours: np.ndarray, single_out: int | None = None) -> np.ndarray:
@@ -62,8 +70,9 @@ class _Refiner:
         while True:
             before = classes
             classes = len(set(colours.tolist()))
-            if not before < classes < len(colours):
+            if not before < classes < len(colours) or self.passes < 0:
                 return colours
+            self.passes -= 1
             _gather(*self.by_point, colours, points)
             _gather(*self.by_center, points, colours)
 
@@ -99,7 +108,8 @@ def symmetries(near: np.ndarray, far: np.ndarray) -> np.ndarray:
             if other in group[:, first]:
                 continue
             attempts += 1
-            if attempts > tuning.SYMMETRY_ATTEMPTS or 2 * len(group) > tuning.LARGEST_GROUP:
+            is_spent = attempts > tuning.SYMMETRY_ATTEMPTS or refiner.passes < 0
+            if is_spent or 2 * len(group) > tuning.LARGEST_GROUP:
                 return group
             rival = refiner.descend(refiner.refine(colours, other))[-1]
             order = np.empty(size, int)

@@ -348,7 +348,7 @@ def test_bad_input_raises_input_error(entry, junk):
         lambda store: search.sweep(None, "1/2", store),
         lambda store: search.sweep(nx.path_graph(3), "1/2", store),
         lambda store: search.sweep([[(0, 1)]], "1/2", store),
-        lambda _: search.sweep("trees:3", "1/2", None),
+        lambda _: search.sweep("trees:3", "1/2", 7),
     ],
 )
 def test_bad_arguments_raise_input_error_without_flags(call, tmp_path):
