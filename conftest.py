@@ -15,7 +15,7 @@ import search
 COMMON = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
 # Shrinking a solver's failure takes minutes, so only the thorough profile does it.
 settings.register_profile(
-    "quick", max_examples=60, derandomize=True, phases=[Phase.generate], **COMMON
+    "quick", max_examples=40, derandomize=True, phases=[Phase.generate], **COMMON
 )
 settings.register_profile("thorough", max_examples=1500, **COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

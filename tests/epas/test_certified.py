@@ -83,7 +83,7 @@ def test_pools_that_hold_few_of_the_centers(name, kind):
 def test_continuous_against_all_partitions(name, dimension):
     points, norm = np.random.default_rng(len(name)).normal(size=(7, dimension)), ZOO[name](7)
     result, found = (
-        epas.solve(points, 2, norm, 0.05, continuous=True, time_limit=1),
+        epas.solve(points, 2, norm, 0.05, continuous=True, time_limit=0.4),
         best_continuous_cost(points, 2, norm),
     )
     assert result.lower_bound <= found

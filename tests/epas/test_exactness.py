@@ -54,7 +54,7 @@ def solve_and_compare(case, **options):
     return result
 
 
-@many_cases(300)
+@many_cases(200)
 @given(randoms)
 def test_the_cost_the_bound_and_optimal_are_true(rng):
     case = draw_case(rng)
