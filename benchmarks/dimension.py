@@ -8,16 +8,20 @@ The plain method is in `plain.py`. Our times are `search_seconds`, which include
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
-from common import command, data_folder, heading, mean_ratio, row, run_sections, timed, tsv
+from common import command, data_folder, heading, mean_ratio, row, run_sections, tsv
 
 import scatterdim
 
 PLAIN = Path(__file__).with_name("plain.py")
-LIMIT = 60
-CP_SAT_LIMIT = 10
+LIMIT = 25
+CP_SAT_LIMIT = 20
+HARD_SECONDS = 0.15
+RUNS = 5
 
 
 def plain_method(path: object, case: dict[str, str]) -> float | None:
@@ -30,40 +34,77 @@ def plain_method(path: object, case: dict[str, str]) -> float | None:
     return float(seconds)
 
 
+def cases() -> Iterator[tuple[dict[str, str], Path]]:
+    for case in tsv("ladder/ladder.tsv"):
+        yield case, data_folder() / "ladder" / case["file"]
+
+
+def search(case: dict[str, str], path: Path, **options: object) -> scatterdim.DimensionResult:
+    return scatterdim.scatter_dimension(
+        scatterdim.load(path), case["eps"], radius=case["radius"], **options
+    )
+
+
 def ladder() -> None:
+    heading("input", "ε", "dimension", "plain, s", "ours, s", "plain / ours")
+    ratios = []
+    for case, path in cases():
+        result = search(case, path)
+        assert result.lower == result.upper == int(case["dimension"])
+        plain = plain_method(path, case)
+        ratios += [plain / result.search_seconds] if plain else []
+        ratio = round(ratios[-1]) if plain else ""
+        row(
+            case["file"],
+            case["eps"],
+            result.lower,
+            plain or f"over {LIMIT}",
+            result.search_seconds,
+            ratio,
+        )
+    mean_ratio(ratios)
+
+
+def hardest() -> None:
+    """Medians of a few runs, in turn."""
     heading(
         "input",
-        "ε",
-        "dimension",
-        "plain, s",
-        "CP-SAT",
-        "ours, s",
+        "search, s",
         "two cores, s",
-        "plain / ours",
-        "verify, s",
+        "ratio",
+        "`dim`, s",
+        "with `--certificate`, s",
+        "ratio",
     )
-    ratios = []
-    for case in tsv("ladder/ladder.tsv"):
-        path = data_folder() / "ladder" / case["file"]
-        one, two, model = (
-            scatterdim.scatter_dimension(
-                scatterdim.load(path), case["eps"], radius=case["radius"], **options
-            )
-            for options in (
-                {},
-                {"jobs": 2},
-                {"method": "ilp", "jobs": 2, "time_limit": CP_SAT_LIMIT},
-            )
+    with tempfile.TemporaryDirectory() as folder:
+        for case, path in cases():
+            if search(case, path).search_seconds < HARD_SECONDS:
+                continue
+            plain = ("dim", path, "--eps", case["eps"], "--radius", case["radius"])
+            runs = [
+                (
+                    search(case, path).search_seconds,
+                    search(case, path, jobs=2).search_seconds,
+                    command(*plain)[1],
+                    command(*plain, "--certificate", f"{folder}/proof.json")[1],
+                )
+                for _ in range(RUNS)
+            ]
+            one, two, alone, certified = np.median(runs, axis=0).tolist()
+            row(case["file"], one, two, one / two, alone, certified, certified / alone)
+
+
+def model() -> None:
+    heading("input", "ε", "dimension", f"CP-SAT in {CP_SAT_LIMIT} s", "seconds")
+    for case, path in cases():
+        result = search(case, path, method="ilp", jobs=2, time_limit=CP_SAT_LIMIT)
+        row(
+            case["file"],
+            case["eps"],
+            case["dimension"],
+            f"{result.lower}–{result.upper}",
+            result.search_seconds,
         )
-        assert one.lower == one.upper == two.upper == int(case["dimension"])
-        verdict, checking = timed(scatterdim.verify, one.certificate())
-        assert verdict
-        plain = plain_method(path, case)
-        ratios += [plain / one.search_seconds] if plain else []
-        second_opinion = model.search_seconds if model.exact else f"{model.lower}–{model.upper}"
-        times = one.search_seconds, two.search_seconds, round(ratios[-1]) if plain else "", checking
-        row(case["file"], case["eps"], one.lower, plain or f"over {LIMIT}", second_opinion, *times)
-    mean_ratio(ratios)
 
 
 def report(name: str, path: object, *options: object) -> None:
@@ -74,14 +115,19 @@ def report(name: str, path: object, *options: object) -> None:
 
 def all_radii() -> None:
     heading("all radii, ε = 1/4", "dimension", "search, s", "process, s", "GB")
-    for file in (
-        "graphs/g6/petersen.g6",
+    files = (
         "orlib/pmed1.txt",
         "graphs/rome99_dedup.gr",
         "tsplib/pcb3038.tsp",
-    ):
-        report(file.split("/")[-1], data_folder() / file)
-    row("`--help`", "", "", *command("--help")[1:])
+        "graphs/road-minnesota.mtx",
+    )
+    for file in files:
+        report(file.split("/")[-1], data_folder() / file, "--jobs", 2)
+    with tempfile.TemporaryDirectory() as folder:
+        for side in (70, 140):
+            grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
+            nx.write_edgelist(grid, f"{folder}/grid.edges", data=False)
+            report(f"{side}×{side} grid", f"{folder}/grid.edges", "--jobs", 2)
 
 
 def growth() -> None:
@@ -99,7 +145,9 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    command("dim", "example:grid", "--eps", "1/4")  # compile before timing
+    # Compile and import before timing.
+    scatterdim.scatter_dimension(np.arange(2200).reshape(-1, 2), "1/4", time_limit=5)
     run_sections(
-        {section.__name__: section for section in (ladder, all_radii, growth)}, sys.argv[1:]
+        {section.__name__: section for section in (ladder, hardest, model, all_radii, growth)},
+        sys.argv[1:],
     )
