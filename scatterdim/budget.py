@@ -43,7 +43,8 @@ class Budget:
         self._interrupt = _heeded.get()
         self._start = time.perf_counter()
         self._reported = math.inf if silent else self._start
-        self._deadline = math.inf if seconds is None else self._start + float(seconds)
+        self.seconds = math.inf if seconds is None else float(seconds)
+        self._deadline = self._start + self.seconds
 
     @property
     def elapsed(self) -> float:

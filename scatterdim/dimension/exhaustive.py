@@ -10,7 +10,8 @@ image of one. So once all above some bound are expanded, that bound holds, and t
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -21,7 +22,7 @@ from scatterdim.dimension import tuning
 from scatterdim.dimension.board import Board
 from scatterdim.dimension.helpers import run_overlapped, shared_out
 from scatterdim.dimension.kernels.children import EXTRA_WORDS
-from scatterdim.dimension.kernels.facts import PARENT
+from scatterdim.dimension.kernels.facts import PARENT, undiscarded
 from scatterdim.dimension.layer import Layer
 
 
@@ -112,7 +113,10 @@ class LayeredSearch:
         first_floor = self.floor
         is_small = len(self.board.centers) <= tuning.LEAPING_CENTERS
         if is_small and self.upper > self.floor + 1:
-            self._leap()
+            is_over = self._leap(tuning.LEAPING_WORK)
+            if with_beams and not is_over:
+                self.sweep(tuning.WIDTH_BEFORE_LONG_LEAP)
+                self._leap(self.budget.seconds * tuning.LEAPING_WORK_PER_SECOND)
         step = 1
         while self.upper > self.floor and not (
             self._is_paused or (until_longer and self.floor > first_floor)
@@ -137,14 +141,16 @@ class LayeredSearch:
         if is_small:
             self.refine_upper()
 
-    def _leap(self) -> None:
-        """A small search is quicker in one sweep. That stops short of the floor, which may still rise."""
+    def _leap(self, work: float) -> bool:
+        """One sweep is quicker than many, if it ends. It stops short of the floor, which may still rise."""
         self.use_symmetry()
         effort = self.effort
-        self.effort = min(effort, self.work + tuning.LEAPING_WORK)
-        if not self.sweep(math.inf, aim=self.floor + 1):
-            self.refine_upper()
+        self.effort = min(effort, self.work + work)
+        is_complete = self.sweep(math.inf, aim=self.floor + 1)
         self.effort = effort
+        if not is_complete:
+            self.refine_upper()
+        return is_complete
 
     def open_root(self) -> None:
         """Make the first move only, after which `upper` rests on colouring each ball."""
@@ -195,24 +201,38 @@ class LayeredSearch:
         queue, width = layer.queue(need, width)
         if not len(queue):
             return True
-        is_done = False
+        step = self._step(len(queue))
+        if len(queue) <= step and width == math.inf:
+            self._expand(depth, self._maximal(layer, queue), need)
+            return True
+        is_beam = width < math.inf
+        waiting = deque() if is_beam else deque(np.split(queue, range(step, len(queue), step)))
+        slices = self._beam(layer, queue, width, step) if is_beam else self._slices(layer, waiting)
+        tasks = (partial(self._expand, depth, ids, need) for ids in slices)
+        run_overlapped(tasks, self.jobs if width > step else 1)
+        return not (is_beam or waiting)
+
+    def _beam(
+        self, layer: Layer, queue: np.ndarray, width: float, step: int
+    ) -> Iterator[np.ndarray]:
+        start = taken = 0
+        while start < len(queue) and taken < width and not self._is_paused:
+            stop = start + int(min(step, 2 * width - taken))
+            ids = self._maximal(layer, queue[start:stop])
+            start = stop
+            taken += len(ids)
+            yield ids
+
+    def _slices(self, layer: Layer, waiting: deque[np.ndarray]) -> Iterator[np.ndarray]:
+        """A helper that has the time looks up every other slice."""
         was_full = self.is_full
-        most = self._step(len(queue))
-
-        def slices() -> Iterator[Callable[[], None]]:
-            nonlocal is_done
-            start = taken = 0
-            while not (is_done or taken >= width or self._is_paused or self.is_full != was_full):
-                step = int(min(most, 2 * width - taken))
-                ids = self._maximal(layer, queue[start : start + step])
-                start += step
-                taken += len(ids)
-                is_done = start >= len(queue)
-                yield partial(self._expand, depth, ids, need)
-
-        jobs = self.jobs if min(len(queue), width) > most else 1
-        run_overlapped(slices(), jobs)
-        return is_done
+        while waiting and not self._is_paused and self.is_full == was_full:
+            own = waiting.popleft()
+            ahead = layer.look_ahead(waiting[0]) if waiting and self.jobs > 1 else None
+            yield self._maximal(layer, own)
+            if ahead is not None:
+                checked = 0 if ahead.cancel() else ahead.result()
+                yield self._maximal(layer, waiting.popleft(), checked)
 
     def _step(self, queued: int) -> int:
         """Threads need enough slices to keep each other busy."""
@@ -221,14 +241,14 @@ class LayeredSearch:
             most = min(most, max(tuning.WORTH_A_THREAD, queued // tuning.SLICES_FOR_THREADS))
         return max(1, most)
 
-    def _maximal(self, layer: Layer, ids: np.ndarray) -> np.ndarray:
+    def _maximal(self, layer: Layer, ids: np.ndarray, checked: int = 0) -> np.ndarray:
         """Where hardly any state lies inside another, looking them up does not pay."""
         if (
             self._looked_up >= tuning.SAMPLE
             and self._hits < tuning.LEAST_HIT_RATE * self._looked_up
         ):
-            return ids
-        kept = layer.maximal(ids, self.images)
+            return undiscarded(layer.facts, ids) if checked else ids
+        kept = layer.maximal(ids, self.images, checked)
         self._looked_up += len(ids)
         self._hits += len(ids) - len(kept)
         return kept

@@ -1,23 +1,23 @@
 """The states that a search has reached after one number of moves."""
 
 import math
+from concurrent.futures import Future
 
 import numpy as np
 
 from scatterdim import lanes
 from scatterdim.dimension import tuning
 from scatterdim.dimension.board import Board
-from scatterdim.dimension.helpers import shared_out
+from scatterdim.dimension.helpers import helpers
 from scatterdim.dimension.kernels.children import expand, insert, rehash
 from scatterdim.dimension.kernels.facts import (
     BOUND,
     COLUMNS,
-    EXPANDED,
-    FATE,
     falling,
     highest_bound,
     pending,
     promising,
+    undiscarded,
 )
 from scatterdim.dimension.kernels.supersets import sift
 
@@ -98,42 +98,36 @@ class Layer:
             self._states, self._facts, ids, need, self.board.inseparable, self.board.lonely
         )
 
-    def maximal(self, ids: np.ndarray, images: np.ndarray) -> np.ndarray:
+    def look_ahead(self, ids: np.ndarray) -> Future[int] | None:
+        """Have a helper look these up in the index as it is now, if that is worth it.
+
+        Entries may be added meanwhile: a set that lies inside half an entry lies inside the whole.
+        The result is the number of entries that were searched.
+        """
+        if self._indexed < tuning.INDEX_WORTH_THREADS or not len(ids):
+            return None
+        no_images = np.empty((len(self.board.centers), 0), np.uint32)
+        arrays = (self._states, self._facts, ids, self._index, self.owners, no_images)
+        return helpers(self.jobs).submit(sift, *arrays, 0, self._indexed)
+
+    def maximal(self, ids: np.ndarray, images: np.ndarray, checked: int) -> np.ndarray:
         """Those that lie inside no other entry of the index. They are entered, with these images.
 
         That goes even for those that their colouring will rule out, since a look-up is cheaper.
         """
-        no_images = np.empty((len(images), 0), images.dtype)
         if self._indexed >= tuning.LARGEST_INDEX:
-            images = no_images
+            images = images[:, :0].copy()
         self._reserve_index(self._indexed + len(ids) * images.shape[1])
-
-        def look_up(part: np.ndarray, images: np.ndarray = no_images, checked: int = 0) -> int:
-            return sift(
-                self._states,
-                self._facts,
-                part,
-                self._index,
-                self.owners,
-                images,
-                checked,
-                self._indexed,
-            )
-
-        checked = 0
-        if self.jobs > 1 and self._indexed >= tuning.INDEX_WORTH_THREADS:
-            shared_out(look_up, ids, self.jobs, least=1)
-            checked = self._indexed
-        self._indexed = look_up(ids, images, checked)
-        return ids[self._facts[ids, FATE] < 0]
+        arrays = (self._states, self._facts, ids, self._index, self.owners, images)
+        self._indexed = sift(*arrays, checked, self._indexed)
+        return undiscarded(self._facts, ids)
 
     def children(self, ids: np.ndarray, need: int, least_size: int) -> np.ndarray:
         """Expand those whose colouring allows `need` more moves. Any thread may do this."""
         board = self.board
         ids = self.promising(ids, need)
-        self._facts[ids, FATE] = EXPANDED
         tables = (board.near_centers, board.near_points, board.far_points, board.lost)
-        return expand(self._states, ids, *tables, least_size)
+        return expand(self._states, self._facts, ids, *tables, least_size)
 
     def _reserve_index(self, total: int) -> None:
         if total <= len(self.owners):

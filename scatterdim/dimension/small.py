@@ -86,7 +86,7 @@ def _search(near: np.ndarray, far: np.ndarray, floor: int, most: int) -> np.ndar
             states, facts, np.arange(first, total), floor - depth + 1, inseparable, as_int(0)
         )
         children = expand(
-            states, parents, near_centers, near_points, far_points, lost, floor - depth
+            states, facts, parents, near_centers, near_points, far_points, lost, floor - depth
         )
 
     chain = np.empty((depth + 1 if depth > floor else 1, words), np.uint64)

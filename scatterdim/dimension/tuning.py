@@ -86,8 +86,11 @@ CHEAP_SWEEP = 0.25
 # After any other sweep comes a beam, with one state in each layer for so many children made so far.
 WORK_PER_WIDTH = 4096
 # With at most so many centers, a first sweep tries to close nearly all of the gap, for so many children.
-LEAPING_CENTERS = 512
+LEAPING_CENTERS = 1024
 LEAPING_WORK = 2**20
+# Then, after a wider beam, a second one tries for about a third of the time limit.
+WIDTH_BEFORE_LONG_LEAP = 1024
+LEAPING_WORK_PER_SECOND = 200_000
 # Word operations in one kernel call, which keeps Ctrl-C and the time limit prompt.
 SLICE_WORK = 2**23
 LARGEST_SLICE = 2048
@@ -107,7 +110,7 @@ MEMORY_MARGIN = 3
 LARGEST_INDEX = 2**21
 # With fewer states, handing work to a thread costs more than it saves.
 WORTH_A_THREAD = 256
-INDEX_WORTH_THREADS = 2**15
+INDEX_WORTH_THREADS = 2**13
 # A layer is cut into at least so many slices, and each helper is handed so many ahead.
 SLICES_FOR_THREADS = 12
 TASKS_PER_HELPER = 2

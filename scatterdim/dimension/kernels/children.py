@@ -5,7 +5,7 @@ import numpy as np
 from scatterdim import lanes
 from scatterdim.bitsets import FIRST_MIXER, ONE, SECOND_MIXER, ZERO, members
 from scatterdim.compiled import as_int, kernel, lean_kernel, lowest_bit, popcount, prefetch
-from scatterdim.dimension.kernels.facts import BOUND, COLOURED, FATE, NEW, PARENT, SIZE
+from scatterdim.dimension.kernels.facts import BOUND, COLOURED, EXPANDED, FATE, NEW, PARENT, SIZE
 
 # A child's row is its state, then a word with its parent, and one with its hash and size.
 EXTRA_WORDS = 2
@@ -92,6 +92,7 @@ def _play(
 @kernel
 def expand(
     states: np.ndarray,
+    facts: np.ndarray,
     parents: np.ndarray,
     near_centers: np.ndarray,
     near_points: np.ndarray,
@@ -112,6 +113,7 @@ def expand(
     for parent in parents:
         if made + point_count > len(out):
             out = _doubled(out, made)
+        facts[parent, FATE] = EXPANDED
         size = members(states[parent], alive)
         most_lost = max(0, min(size - need, lanes.HIGHEST))
         _find_moves(alive, size, far_points, lost, most_lost, live, losses)

@@ -125,3 +125,13 @@ def pending(facts: np.ndarray, need: int) -> np.ndarray:
         ids[count] = state
         count += (facts[state, FATE] < EXPANDED) & (facts[state, BOUND] >= need)
     return falling(facts, ids[:count], as_int(SIZE))
+
+
+@kernel
+def undiscarded(facts: np.ndarray, ids: np.ndarray) -> np.ndarray:
+    kept = np.empty(len(ids), np.int64)
+    count = 0
+    for state in ids:
+        kept[count] = state
+        count += facts[state, FATE] < 0
+    return kept[:count]
