@@ -18,7 +18,7 @@ from common import command, data_folder, heading, mean_ratio, row, run_sections,
 import scatterdim
 
 PLAIN = Path(__file__).with_name("plain.py")
-LIMIT = 25
+LIMIT = 20
 CP_SAT_LIMIT = 20
 HARD_SECONDS = 0.15
 RUNS = 5
@@ -49,19 +49,13 @@ def ladder() -> None:
     heading("input", "ε", "dimension", "plain, s", "ours, s", "plain / ours")
     ratios = []
     for case, path in cases():
-        result = search(case, path)
-        assert result.lower == result.upper == int(case["dimension"])
+        results = [search(case, path) for _ in range(RUNS)]
+        assert all(result.lower == result.upper == int(case["dimension"]) for result in results)
+        ours = float(np.median([result.search_seconds for result in results]))
         plain = plain_method(path, case)
-        ratios += [plain / result.search_seconds] if plain else []
+        ratios += [plain / ours] if plain else []
         ratio = round(ratios[-1]) if plain else ""
-        row(
-            case["file"],
-            case["eps"],
-            result.lower,
-            plain or f"over {LIMIT}",
-            result.search_seconds,
-            ratio,
-        )
+        row(case["file"], case["eps"], case["dimension"], plain or f"over {LIMIT}", ours, ratio)
     mean_ratio(ratios)
 
 

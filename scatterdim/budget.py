@@ -43,8 +43,7 @@ class Budget:
         self._interrupt = _heeded.get()
         self._start = time.perf_counter()
         self._reported = math.inf if silent else self._start
-        self.seconds = math.inf if seconds is None else float(seconds)
-        self._deadline = self._start + self.seconds
+        self._deadline = math.inf if seconds is None else self._start + float(seconds)
 
     @property
     def elapsed(self) -> float:

@@ -40,6 +40,8 @@ class LayeredSearch:
         # The children made so far, and the count at which the search pauses.
         self.work = 0
         self.effort = math.inf
+        # A bound that is known on other grounds. Reaching it pauses the search too.
+        self.ceiling = math.inf
         self.is_full = False
         # Then its layers no longer prove its bound.
         self.has_forgotten = False
@@ -88,10 +90,10 @@ class LayeredSearch:
 
     @property
     def _is_paused(self) -> bool:
-        return self.work >= self.effort or self.budget.spent
+        return self.work >= self.effort or self.floor >= self.ceiling or self.budget.spent
 
     def widen(self, widest: float, *, until_longer: bool = False) -> None:
-        """Sweep with ever wider beams, for long scatterings. A narrow one that gains none ends it."""
+        """Sweep with ever wider beams, for long scatterings."""
         width = tuning.FIRST_WIDTH
         while self.upper > self.floor and not self._is_paused:
             before = self.floor
@@ -113,10 +115,7 @@ class LayeredSearch:
         first_floor = self.floor
         is_small = len(self.board.centers) <= tuning.LEAPING_CENTERS
         if is_small and self.upper > self.floor + 1:
-            is_over = self._leap(tuning.LEAPING_WORK)
-            if with_beams and not is_over:
-                self.sweep(tuning.WIDTH_BEFORE_LONG_LEAP)
-                self._leap(self.budget.seconds * tuning.LEAPING_WORK_PER_SECOND)
+            self._leap()
         step = 1
         while self.upper > self.floor and not (
             self._is_paused or (until_longer and self.floor > first_floor)
@@ -138,19 +137,17 @@ class LayeredSearch:
                 and self.work >= tuning.WIDEST_BEAM * tuning.WORK_PER_WIDTH
             ):
                 self.sweep(self.work // tuning.WORK_PER_WIDTH)
-        if is_small:
+        if is_small and self.floor < self.ceiling:
             self.refine_upper()
 
-    def _leap(self, work: float) -> bool:
-        """One sweep is quicker than many, if it ends. It stops short of the floor, which may still rise."""
+    def _leap(self) -> None:
+        """A small search is quicker in one sweep. That stops short of the floor, which may still rise."""
         self.use_symmetry()
         effort = self.effort
-        self.effort = min(effort, self.work + work)
-        is_complete = self.sweep(math.inf, aim=self.floor + 1)
-        self.effort = effort
-        if not is_complete:
+        self.effort = min(effort, self.work + tuning.LEAPING_WORK)
+        if not self.sweep(math.inf, aim=self.floor + 1):
             self.refine_upper()
-        return is_complete
+        self.effort = effort
 
     def open_root(self) -> None:
         """Make the first move only, after which `upper` rests on colouring each ball."""
@@ -269,6 +266,6 @@ class LayeredSearch:
             self._deepest = self.layers[: depth + 1]
         if self.work >= self._next_count:
             self._next_count = self.work + min(self._slice, tuning.WORTH_COUNTING)
-            used = sum(layer.nbytes for layer in self.layers)
-            self.is_full |= tuning.MEMORY_MARGIN * used > self.memory
+            sizes = [layer.nbytes for layer in self.layers]
+            self.is_full |= sum(sizes) + tuning.MEMORY_MARGIN * max(sizes) > self.memory
             self.budget.progress("layer %d; longest so far on this board: %d", depth, self.floor)

@@ -249,7 +249,8 @@ class Solver:
         return self._tighten_ball_by_ball(task, thresholds, visit)
 
     def _tighten_whole(self, task: Task, part: Part, visit: Visit) -> _Outcome:
-        searched = self._search(part, visit)
+        is_real = task.span.is_one_radius and part.thresholds.space is self.space
+        searched = self._search(part, visit._replace(ceiling=task.upper) if is_real else visit)
         net = None if part.thresholds.space is self.space else part.centers
         ground = Ground(
             "board", task.span, searched.upper, net=net, is_sharp=part.sharp is not None
@@ -315,7 +316,7 @@ class Solver:
 
     def _keep(self, ground: Ground, trace: Trace) -> None:
         """While there is room. A ground without its trace is searched again if it must be proved."""
-        room = min(tuning.TRACE_BYTES, self.settings.memory // tuning.MEMORY_MARGIN)
+        room = min(tuning.TRACE_BYTES, int(self.settings.memory * tuning.TRACE_SHARE))
         if self._traced_bytes + trace.nbytes > room:
             upper = self.upper
             for old in self._traced:

@@ -18,8 +18,9 @@ MOST_FIRST_SPANS = 2_000
 # one's start this much narrower, and are halved until they are narrower by the next figure.
 NARROWER_SPANS = 3
 NARROWEST_SPANS = 24
-# The traces that are kept for the proof.
+# The traces that are kept for the proof take at most these bytes, and this share of the memory.
 TRACE_BYTES = 2**29
+TRACE_SHARE = 1 / 4
 
 # Inputs too large for a table of distances.
 
@@ -88,9 +89,6 @@ WORK_PER_WIDTH = 4096
 # With at most so many centers, a first sweep tries to close nearly all of the gap, for so many children.
 LEAPING_CENTERS = 1024
 LEAPING_WORK = 2**20
-# Then, after a wider beam, a second one tries for about a third of the time limit.
-WIDTH_BEFORE_LONG_LEAP = 1024
-LEAPING_WORK_PER_SECOND = 200_000
 # Word operations in one kernel call, which keeps Ctrl-C and the time limit prompt.
 SLICE_WORK = 2**23
 LARGEST_SLICE = 2048
@@ -104,7 +102,7 @@ SLICE_BYTES_PER_CELL = 512
 SLICE_IMAGES = 2**16
 # Memory is counted only after this many more children, as counting takes time too.
 WORTH_COUNTING = 2048
-# Growing an array holds its old and new copies at once.
+# Room for this many more copies of the largest layer, as growing an array holds the old and the new.
 MEMORY_MARGIN = 3
 # Past this many sets, a superset look-up costs more than expanding the state would.
 LARGEST_INDEX = 2**21

@@ -1,5 +1,6 @@
 """Searching one part of a span, by the method and as hard as is asked."""
 
+import math
 from typing import NamedTuple
 
 from scatterdim.budget import Budget
@@ -21,6 +22,8 @@ class Visit(NamedTuple):
     # Whether to stop at the first pairs beyond the floor.
     is_hasty: bool = False
     wants_bound: bool = True
+    # No longer scattering exists.
+    ceiling: float = math.inf
 
 
 class Searched(NamedTuple):
@@ -70,6 +73,7 @@ def _on_board(
         return LayeredSearch(board, floor, budget, memory=settings.memory, jobs=settings.jobs)
 
     search = new_search()
+    search.ceiling = visit.ceiling
     if board.colours > floor and visit.wants_bound:
         search.open_root()
     if settings.method == Method.ILP and (visit.width or visit.effort) and search.upper > floor:

@@ -151,6 +151,12 @@ def test_a_theorem_ends_the_search_and_is_named(space, name, length):
     assert f"uses the theorem for {result.theorem}" in str(result)
 
 
+def test_a_theorem_ends_the_search_at_one_radius():
+    cloud = scatterdim.from_points(np.indices((25, 25)).reshape(2, -1).T, metric="chebyshev")
+    result = scatter_dimension(cloud, "1/4", radius=7, time_limit=None)
+    assert (result.lower, result.upper, bool(result.theorem)) == (16, 16, True)
+
+
 def test_a_small_input_does_not_lean_on_a_theorem():
     assert scatter_dimension(nx.path_graph(30), "1/2").theorem is None
 
