@@ -108,10 +108,10 @@ MEMORY_MARGIN = 3
 LARGEST_INDEX = 2**21
 # With fewer states, handing work to a thread costs more than it saves.
 WORTH_A_THREAD = 256
-INDEX_WORTH_THREADS = 2**13
+INDEX_WORTH_THREADS = 2**15
 # A layer is cut into at least so many slices, and each helper is handed so many ahead.
 SLICES_FOR_THREADS = 12
-TASKS_PER_HELPER = 2
+TASKS_PER_HELPER = 3
 
 # Symmetry. The index holds every image of a state, so a huge group costs more than it saves.
 
