@@ -1,6 +1,7 @@
 """`cluster` and `demo`."""
 
 import logging
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -141,6 +142,10 @@ def cluster(
     present(result, outputs, *files, checked=result.certificate() if outputs.certificate else None)
 
 
+# Two lines of a narrow terminal.
+DEMO_WIDTH = 160
+
+
 @dataclass(frozen=True)
 class _Demo:
     dimension: "scatterdim.DimensionResult"
@@ -156,10 +161,16 @@ class _Demo:
         }
 
     def __str__(self) -> str:
-        return (
-            "Characters of Les Misérables; an edge's length is the number of chapters that two share.\n\n"
-            f"{self.dimension}\nchecker: {self.verdicts[0]}\n\n{self.clustering}\nchecker: {self.verdicts[1]}"
-        )
+        lines = [
+            "Characters of Les Misérables; an edge's length is the number of chapters that two share.",
+            "",
+            *str(self.dimension).splitlines(),
+            f"checker: {self.verdicts[0]}",
+            "",
+            *str(self.clustering).splitlines(),
+            f"checker: {self.verdicts[1]}",
+        ]
+        return "\n".join(textwrap.shorten(line, DEMO_WIDTH, placeholder=" …") for line in lines)
 
 
 def demo(*, as_json: o.Json = False) -> None:
