@@ -21,8 +21,8 @@ from scatterdim.errors import one_line
 from scatterdim.exact import ratio, show
 from scatterdim.files import PathLike, write_table
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import Space
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Evidence:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ClusteringResult(Result):
+class ClusteringResult(Drawn):
     """Centers, with ``lower_bound ≤ OPT ≤ cost`` as the checker has confirmed it.
 
     Figures are floats, or `Decimal` beyond the range of floats.
@@ -183,15 +183,18 @@ class ClusteringResult(Result):
             rows = [[*row, int(row[0] in outliers)] for row in rows]
         write_table(path, [header, *rows])
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the clusters to a .png, .svg, .pdf or .tex file."""
+    def _scene(self) -> Scene:
         from epas.plot import OUTLIER, cluster_scene
 
         evidence = self._evidence
         title = f"{evidence.norm}, k = {evidence.k}{evidence.constraints}: cost {self.cost:.6g}"
         owners = self.assignment.copy()
         owners[evidence.found.cost.outliers] = OUTLIER
-        save_scene(cluster_scene(evidence.space, evidence.centers, owners, title), path)
+        return cluster_scene(evidence.space, self.centers, owners, title, self.run)
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(self._evidence.space)
 
     def to_json(self) -> JsonObject:
         record = {

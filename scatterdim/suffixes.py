@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from scatterdim.errors import InputError
 
+PLOTS = (".png", ".svg", ".pdf", ".tex", ".html")
 TABLES = ("csv", "tsv")
 EDGE_LISTS = ("edges", "edgelist", "edge", "el")
 # Names that promise a format. Any other, such as .txt or .dat, promises none.

@@ -12,9 +12,8 @@ from scatterdim.definitions.stop import Stop
 from scatterdim.exact import Number, show
 from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.plots.scattering import scattering_scene
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import EuclideanSpace, GraphSpace, Space
 from scatterdim.spaces.metrics import with_metric
 from search.classes import GraphClass
@@ -26,10 +25,12 @@ from search.writing import write_metric
 # A summary lists no more pairs and edges than these.
 SHOWN_PAIRS = 40
 SHOWN_EDGES = 60
+# A longer product is drawn by its factors.
+DRAWN_WHOLE = 64
 
 
 @dataclass(frozen=True, repr=False)
-class Find(Result):
+class Find(Drawn):
     """A scattering in a metric of some class. Both it and the membership are checked.
 
     Attributes
@@ -128,9 +129,15 @@ class Find(Result):
             return scattering_certificate(self.space, self.scattering)
         return bundle(self.space, parts)
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the scattering to a .png, .svg, .pdf or .tex file."""
-        save_scene(scattering_scene(self.space, self.scattering), path)
+    def _scene(self) -> Scene:
+        from scatterdim.plots.scattering import scattering_scene
+        from search.product_picture import product_scene
+
+        if self.counterexample:
+            return self.counterexample._scene()
+        if self.product and self.length > DRAWN_WHOLE:
+            return product_scene(self.product)
+        return scattering_scene(self.space, self.scattering)
 
     def write(self, path: PathLike) -> None:
         """The metric, as input for other commands, in the format that the name says.

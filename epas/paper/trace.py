@@ -12,8 +12,9 @@ from scatterdim.definitions.stop import Word
 from scatterdim.definitions.verdict import Verdict
 from scatterdim.jsonlike import JsonObject
 from scatterdim.oracles import Oracle, Request, Triple, check_algorithmic_scattering
-from scatterdim.results import Result
-from scatterdim.spaces import AnySpace
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
+from scatterdim.spaces import AnySpace, finite_part
 
 
 class Outcome(Word):
@@ -44,7 +45,7 @@ class Step:
     center: Site | None
 
 
-class Run(Result):
+class Run(Drawn):
     """The record of one run of Algorithm 1, which fills it as it goes.
 
     Attributes
@@ -114,6 +115,15 @@ class Run(Result):
         return check_algorithmic_scattering(
             self._space, triples, self.eps / 5, self._oracle, seeds=seeds
         )
+
+    def _scene(self) -> Scene:
+        from epas.plot import run_scene
+
+        return run_scene(finite_part(self._space), self)
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(finite_part(self._space))
 
     def to_json(self) -> JsonObject:
         steps = [

@@ -1,10 +1,11 @@
 """`dim`, `profile` and `game`."""
 
+from functools import partial
 from typing import Annotated
 
 import scatterdim
 from scatterdim.cli import options as o
-from scatterdim.cli.evidence import present, standing
+from scatterdim.cli.evidence import Delivery, deliver, present, standing
 from scatterdim.cli.notes import emit
 
 
@@ -97,6 +98,7 @@ def game(
         str | None, o.option("The radii that may be requested.", metavar="R,…")
     ] = None,
     effort: o.Effort,
+    plot: o.PlotFile = None,
     as_json: o.Json = False,
     reading: o.Reading,
 ) -> None:
@@ -110,4 +112,4 @@ def game(
         radii=o.split_list(radius),
         **vars(effort),
     )
-    emit(result, as_json)
+    deliver(partial(emit, result, as_json), Delivery(plot, result.plot, "drew"))

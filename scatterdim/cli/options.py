@@ -17,6 +17,7 @@ from typer.models import OptionInfo
 from scatterdim.budget import DEFAULT_SECONDS
 from scatterdim.errors import InputError
 from scatterdim.files import check_writable, read_text
+from scatterdim.suffixes import PLOTS
 
 if TYPE_CHECKING:
     from scatterdim.spaces import Space
@@ -79,9 +80,9 @@ CertificateFile = Annotated[Path | None, output_file("Check the evidence and wri
 PlotFile = Annotated[
     Path | None,
     option(
-        "Draw it: png, svg, pdf, or tex for TikZ.",
+        "Draw it: png, svg, pdf, tex for TikZ, or html for a page to step through.",
         metavar="FILE",
-        callback=ending_in("--plot", ".png", ".svg", ".pdf", ".tex"),
+        callback=ending_in("--plot", *PLOTS),
     ),
 ]
 

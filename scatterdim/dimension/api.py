@@ -21,18 +21,16 @@ from scatterdim.dimension.settings import Method, Rules, Settings, read_settings
 from scatterdim.dimension.small import longest_on_small_board
 from scatterdim.dimension.solver import Solver
 from scatterdim.exact import Number, epsilon, positive, show
-from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.plots.scattering import scattering_scene
-from scatterdim.results import Result, interval
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn, interval
 from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace, Space, as_space
 from scatterdim.spaces.convert import SpaceLike
 from scatterdim.spaces.graph import ALL_PAIRS_AT_ONCE
 
 
 @dataclass(frozen=True, repr=False)
-class DimensionResult(Result):
+class DimensionResult(Drawn):
     """The scatter dimension, as an interval with evidence at both ends.
 
     Attributes
@@ -98,9 +96,14 @@ class DimensionResult(Result):
             **self._outline.record(Budget(time_limit)),
         )
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the scattering to a .png, .svg, .pdf or .tex file."""
-        save_scene(scattering_scene(self._space, self.scattering), path)
+    def _scene(self) -> Scene:
+        from scatterdim.plots.scattering import scattering_scene
+
+        return scattering_scene(self._space, self.scattering)
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(self._space)
 
     def to_json(self) -> JsonObject:
         return {

@@ -22,10 +22,9 @@ from scatterdim.dimension.settings import Method, Settings, read_settings
 from scatterdim.dimension.solver import Solver
 from scatterdim.errors import InputError
 from scatterdim.exact import Number, non_negative, positive, ratio, rational_root, show
-from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import Space, as_space
 from scatterdim.spaces.convert import SpaceLike
 
@@ -56,7 +55,7 @@ class Step:
 
 
 @dataclass(frozen=True, repr=False)
-class ProfileResult(Result):
+class ProfileResult(Drawn):
     """The scatter dimension as a step function of ε.
 
     Attributes
@@ -111,12 +110,11 @@ class ProfileResult(Result):
             self._space, [*(scattering_part(step.scattering) for step in self.steps), profile]
         )
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the steps to a .png, .svg, .pdf or .tex file."""
+    def _scene(self) -> Scene:
         from scatterdim.plots.chart import step_chart
 
         steps = [(float(step.eps_below), step.length) for step in self.steps]
-        save_scene(step_chart(float(self.min_eps), steps, self.exact), path)
+        return step_chart(float(self.min_eps), steps, self.exact)
 
     def to_json(self) -> JsonObject:
         steps = [

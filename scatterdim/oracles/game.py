@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
 
@@ -14,15 +14,16 @@ from scatterdim.certificates.requests import reaches
 from scatterdim.definitions.requests import Real, Request, Site, Triple, site_to_json
 from scatterdim.definitions.stop import Stop
 from scatterdim.dimension.api import scatter_dimension
-from scatterdim.errors import one_of
+from scatterdim.errors import InputError, one_of
 from scatterdim.exact import Number, derived, epsilon, positive, show, whole
 from scatterdim.jsonlike import JsonObject
 from scatterdim.oracles.euclidean import PowerCenter
 from scatterdim.oracles.finite import Finite
 from scatterdim.oracles.names import choose_oracle
 from scatterdim.oracles.protocol import Oracle, Verified
-from scatterdim.results import Result
-from scatterdim.spaces import AnySpace, ContinuousSpace, finite_part
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
+from scatterdim.spaces import AnySpace, ContinuousSpace, Space, finite_part
 from scatterdim.spaces.convert import AnySpaceLike, as_any_space
 from scatterdim.spaces.objects import listed
 
@@ -40,7 +41,7 @@ BOUND_SECONDS = 10
 
 
 @dataclass(frozen=True, repr=False)
-class GameResult(Result):
+class GameResult(Drawn):
     """The game with the most triples of one radius, and the bound on that number.
 
     Attributes
@@ -64,6 +65,7 @@ class GameResult(Result):
     bound: int | None
     bound_source: str
     stop: Stop
+    _space: Space | None = field(default=None, compare=False)
 
     @property
     def length(self) -> int:
@@ -79,6 +81,17 @@ class GameResult(Result):
     def max_per_radius(self) -> int:
         """The number that Definition 4.2 bounds."""
         return max(self.per_radius.values(), default=0)
+
+    def _scene(self) -> Scene:
+        from scatterdim.plots.scattering import game_scene
+
+        if self._space is None:
+            raise InputError("a game that was not played here has no space to be drawn on")
+        return game_scene(self._space, self.triples, self.eps)
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(self._space or ())
 
     def to_json(self) -> JsonObject:
         return {
@@ -247,7 +260,7 @@ def play_game(
     best = max((game.play([], [radius]) for radius in allowed), key=_score)
     if player == "search":
         best = game.replay(best, allowed, random)
-    return GameResult(tuple(best), eps, bound, source, budget.reason_or(Stop.COMPLETE))
+    return GameResult(tuple(best), eps, bound, source, budget.reason_or(Stop.COMPLETE), game.finite)
 
 
 def _bound(

@@ -1,1 +1,1 @@
-"""Pictures, drawn once as a `Scene` and written as PNG, SVG, PDF or TikZ."""
+"""Pictures. A result describes a `Scene`, which `output` arranges once for every format."""

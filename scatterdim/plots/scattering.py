@@ -1,82 +1,70 @@
-"""A scattering on its space, and as its triangular matrix."""
+"""Scatterings and games on their spaces."""
+
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
+from scatterdim.definitions.requests import Triple
 from scatterdim.definitions.scattering import Scattering
-from scatterdim.exact import show
-from scatterdim.plots.layout import backdrop, positions, segments
-from scatterdim.plots.scene import BLUE, RED, Dots, Lines, Panel, Scene, Text
-from scatterdim.spaces import GraphSpace, Space
+from scatterdim.exact import derived
+from scatterdim.plots.canvas import Canvas
+from scatterdim.plots.matrix import Matrix
+from scatterdim.plots.numbers import Numbers, short
+from scatterdim.plots.rounds import Round, mark_rounds, steps_of
+from scatterdim.plots.scene import Panel, Scene, Step
+from scatterdim.spaces import Space
 
-# Beyond these many pairs, edges and rows, their captions would hide the picture.
-NAMED_UP_TO = 40
-WEIGHTS_UP_TO = 30
-ROWS_NAMED_UP_TO = 20
-# Vertices closer than this share of the picture share a caption.
-SAME_SPOT = 0.025
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def rounds_panel(canvas: Canvas, title: str, rounds: Sequence[Round], numbers: Numbers) -> Panel:
+    ends = [(canvas.place_of(center), canvas.places[point]) for center, point, _ in rounds]
+    canvas.focus_on(np.reshape(ends, (-1, 2)))
+    panel = canvas.panel(title)
+    remarks = [
+        panel.subtitle,
+        numbers.remark,
+        canvas.weigh(panel, numbers),
+        mark_rounds(canvas, panel, rounds),
+    ]
+    panel.subtitle = "; ".join(filter(None, remarks))
+    return panel
 
 
 def scattering_scene(space: Space, scattering: Scattering) -> Scene:
-    pairs = np.array(
-        [[space.center_index(x), space.point_index(p)] for x, p in scattering], int
-    ).reshape(-1, 2)
-    return Scene([_on_space(space, scattering, pairs), _as_matrix(space, scattering, pairs)])
+    canvas = Canvas(space)
+    radius = scattering.radius
+    numbers = Numbers.at(space, radius)
+    rounds = [Round(x, space.point_index(p), radius) for x, p in scattering]
+    title = f"{counted(len(rounds), 'pair')} at ε = {short(scattering.eps)}, radius r = {numbers.length(radius, 6)}"
+    panel = rounds_panel(canvas, title, rounds, numbers)
+    if not rounds:
+        return Scene([panel])
+    pairs = np.array([(space.center_index(x), space.point_index(p)) for x, p in scattering])
+    matrix = Matrix(pairs, radius, scattering.eps, numbers)
+
+    def steps() -> list[Step]:
+        found = steps_of(canvas, rounds, scattering.eps, numbers)
+        return [
+            Step(step.text, {**step.marks, 1: matrix.highlight(i)}) for i, step in found.items()
+        ]
+
+    return Scene([panel, matrix.panel], steps)
 
 
-def _on_space(space: Space, scattering: Scattering, pairs: np.ndarray) -> Panel:
-    places = positions(space)
-    radius = show(scattering.radius)
-    radius = radius if len(radius) < 10 else f"{float(scattering.radius):.5g}…"
-    title = f"{len(pairs)} pairs at ε = {show(scattering.eps)}, r = {radius}"
-    panel = backdrop(space, places, title)
-    size = 7 if len(pairs) <= NAMED_UP_TO else 4
-    if not isinstance(space, GraphSpace):
-        panel.lines.append(Lines(segments(places, pairs), "#DDDDDD", 0.5, dashed=True))
-    elif len(space.edges) <= WEIGHTS_UP_TO and len({edge[2] for edge in space.edges}) > 1:
-        for (u, v, _), (_, _, weight) in zip(space.edges, space.weighted_edges(), strict=True):
-            middle = (places[u] + places[v]) / 2
-            panel.texts.append(Text(middle, show(weight), "#666666", centred=True, size=6))
-    panel.dots.append(Dots(places[pairs[:, 0]], BLUE, size, "square", "center x"))
-    panel.dots.append(Dots(places[pairs[:, 1]], RED, 0.8 * size, legend="point p"))
-    if len(pairs) <= NAMED_UP_TO:
-        panel.texts += _captions(places, pairs)
-    return panel
-
-
-def _captions(places: np.ndarray, pairs: np.ndarray) -> list[Text]:
-    roles: dict[int, list[str]] = {}
-    close = SAME_SPOT * np.ptp(places, axis=0).max()
-    for number, pair in enumerate(pairs.tolist(), 1):
-        for role, vertex in zip("xp", pair, strict=True):
-            neighbours = (v for v in roles if np.abs(places[v] - places[vertex]).max() <= close)
-            roles.setdefault(next(neighbours, vertex), []).append(f"{role}{number}")
-    return [Text(places[vertex], ",".join(names)) for vertex, names in roles.items()]
-
-
-def _as_matrix(space: Space, scattering: Scattering, pairs: np.ndarray) -> Panel:
-    count = len(pairs)
-    panel = Panel("distances from centers (rows) to points (columns)")
-    if not count:
-        return panel
-    keys = space.keys(pairs[:, 0], pairs[:, 1])
-    near = keys <= space.key_at_most(scattering.radius**2)
-    far = keys > space.key_at_most(((1 + scattering.eps) * scattering.radius) ** 2)
-    needed = np.tri(count, dtype=bool)
-    size = 215 / (count + 3)
-    for cells, shade, legend in (
-        (near & needed, BLUE, "δ ≤ r"),
-        (far & needed, RED, "δ > (1+ε)r"),
-        (~needed, "#EEEEEE", "free"),
-    ):
-        panel.dots.append(
-            Dots(np.argwhere(cells)[:, ::-1] * [1.0, -1.0], shade, size, "square", legend)
-        )
-    if count <= ROWS_NAMED_UP_TO:
-        for i, (x, _) in enumerate(scattering):
-            panel.texts.append(Text((-1.2 - count / 12, -i), f"x{i + 1}: {x[:10]}", centred=True))
-            panel.texts.append(
-                Text((i, 0.9), f"p{i + 1}", centred=True, size=7 if count < 14 else 5.5)
-            )
-    # An empty caption widens the panel to the last cell's corner.
-    panel.texts.append(Text((count - 0.3, 0.3 - count), ""))
-    return panel
+def game_scene(space: Space, triples: Sequence[Triple], eps: Fraction) -> Scene:
+    canvas = Canvas(space)
+    numbers = Numbers(space)
+    rounds = [
+        Round(center, space.point_index(point), derived(radius))
+        for center, point, radius in triples
+    ]
+    radii = sorted({radius for _, _, radius in rounds})
+    title = f"a game of {counted(len(rounds), 'round')} at ε = {short(eps)}"
+    if radii:
+        title += f", radius {' to '.join(map(short, sorted({radii[0], radii[-1]})))}"
+    panel = rounds_panel(canvas, title, rounds, numbers)
+    return Scene([panel], lambda: list(steps_of(canvas, rounds, eps, numbers).values()))

@@ -1,5 +1,6 @@
-"""A picture as plain marks, which matplotlib or the TikZ writer can draw."""
+"""A picture as plain marks, in the coordinates of its data. Sizes and widths are in points."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -7,10 +8,13 @@ import numpy as np
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31", "#555555")
-BLUE, RED = PALETTE[:2]
-GREY = "#BBBBBB"
+BLUE, RED, GREEN = PALETTE[:3]
+GREY = "#999999"
+DARK_GREY = "#555555"
 BLACK = "#000000"
-
+WHITE = "#FFFFFF"
+# Two panels of this side fill a paper's line.
+USUAL_SIDE = 215
 
 Spot: TypeAlias = np.ndarray | tuple[float, float]
 
@@ -19,11 +23,20 @@ def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
+def channels(code: str) -> list[int]:
+    return [int(code[i : i + 2], 16) for i in (1, 3, 5)]
+
+
+def tint(code: str, strength: float) -> str:
+    """The colour mixed with white. At strength 1 it is itself."""
+    return "#" + "".join(f"{round(255 - strength * (255 - part)):02X}" for part in channels(code))
+
+
 class Dots(NamedTuple):
     places: np.ndarray
     colour: str
-    size: float = 4  # the width, in points
-    shape: Literal["circle", "square"] = "circle"
+    size: float = 4
+    shape: Literal["circle", "square", "ring"] = "circle"
     legend: str = ""
 
 
@@ -37,12 +50,28 @@ class Lines(NamedTuple):
     legend: str = ""
 
 
+class Boxes(NamedTuple):
+    """Rectangles by two opposite corners, of shape (count, 2, 2)."""
+
+    corners: np.ndarray
+    colour: str
+    legend: str = ""
+
+
 class Text(NamedTuple):
+    """With no `anchor`, it goes wherever there is room: near its place, or on the way to `towards`."""
+
     place: Spot
     text: str
     colour: str = BLACK
-    centred: bool = False
+    anchor: Literal["middle", "start", "end"] | None = None
     size: float = 7
+    towards: Spot | None = None
+    backing: str | None = None
+    is_upright: bool = False
+
+
+Mark: TypeAlias = Dots | Lines | Boxes | Text
 
 
 class Axis(NamedTuple):
@@ -52,33 +81,33 @@ class Axis(NamedTuple):
 
 @dataclass
 class Panel:
-    """With axes it is a chart; without, a drawing that keeps its proportions."""
+    """A drawing keeps its proportions, and its longer side is `side`. A chart fills that square."""
 
     title: str
+    subtitle: str = ""
+    boxes: list[Boxes] = field(default_factory=list)
     lines: list[Lines] = field(default_factory=list)
     dots: list[Dots] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
     axes: tuple[Axis, Axis] | None = None
+    is_chart: bool = False
+    side: float = USUAL_SIDE
 
-    def extent(self) -> tuple[np.ndarray, np.ndarray]:
-        places = [dots.places for dots in self.dots] + [lines.segments for lines in self.lines]
-        places += [np.array(text.place, float) for text in self.texts]
-        if self.axes and all(axis.ticks for axis in self.axes):
-            places += [
-                np.array([axis.ticks[end][0] for axis in self.axes], float) for end in (0, -1)
-            ]
-        everything = np.concatenate(
-            [np.zeros((0, 2)), *(np.reshape(part, (-1, 2)) for part in places)]
-        )
-        if not len(everything):
-            return np.zeros(2), np.ones(2)
-        low = everything.min(axis=0)
-        high = everything.max(axis=0)
-        span = high - low if self.axes else np.full(2, (high - low).max())
-        margin = np.where(span > 0, 0.06 * span, 1)
-        return low - margin, high + margin
+    @property
+    def marks(self) -> list[Mark]:
+        """From the back to the front."""
+        return [*self.boxes, *self.lines, *self.dots, *self.texts]
+
+
+class Step(NamedTuple):
+    """One step of a page: what happens, and the marks to lay over each panel, by its number."""
+
+    text: str
+    marks: Mapping[int, Sequence[Mark]]
 
 
 @dataclass
 class Scene:
     panels: list[Panel]
+    # Only a page asks for these.
+    steps: Callable[[], list[Step]] = list

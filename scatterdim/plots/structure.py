@@ -1,48 +1,75 @@
 """Spider families and tree decompositions."""
 
-import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
 
+import networkx as nx
 import numpy as np
 
 from scatterdim.definitions.decomposition import Spider, TreeDecomposition
-from scatterdim.plots.layout import backdrop, dot_size, positions, segments
-from scatterdim.plots.scene import BLACK, GREY, RED, Dots, Lines, Panel, Scene, Text, colour
+from scatterdim.plots.canvas import CROWDED_SIDE, Canvas, segments
+from scatterdim.plots.layouts.shapes import levels
+from scatterdim.plots.scene import (
+    BLACK,
+    BLUE,
+    GREY,
+    RED,
+    USUAL_SIDE,
+    Dots,
+    Lines,
+    Panel,
+    Scene,
+    Text,
+    colour,
+    tint,
+)
 from scatterdim.spaces import GraphSpace
 
-# Beyond these, names would hide the picture: vertices, their mentions in bags, bags, and spiders.
-NAMED_UP_TO = 40
-MENTIONS_UP_TO = 120
-BAGS_CAPTIONED_UP_TO = 150
-SPIDERS_NAMED_UP_TO = 8
+MOST_SPIDERS = 12
+# Beyond so many vertices, their names would hide the picture.
+NAMED_UP_TO = 50
 # Longer labels would not fit into a bag, so bags then show the vertices' numbers from 1.
 SHORT_LABEL = 3
-BAG_COLUMNS = 7
-LARGEST_BAG_SHADE = "#F3C9A8"
-BAG_SHADE = "#BFDCEE"
+LONGEST_CAPTION = 14
+# In points: a letter in a bag, the heights of a level and a row, and the largest tree of written bags.
+BAG_LETTER = 3.8
+LEVEL_HEIGHT = 22
+ROW_HEIGHT = 13
+LARGEST_TREE = 560
+# A tree of dots with fewer leaves than this is drawn flatter.
+LEAST_ROWS = 24
+LARGEST_BAG_SHADE = tint(RED, 0.35)
+BAG_SHADE = tint(BLUE, 0.25)
 
 
-def _places_of(graph: GraphSpace, places: np.ndarray, labels: Sequence[str]) -> np.ndarray:
-    return places[[graph.index(label) for label in labels]]
+def _places_of(canvas: Canvas, labels: Sequence[str]) -> np.ndarray:
+    return canvas.places[[canvas.space.index(label) for label in labels]]
 
 
 def spider_scene(graph: GraphSpace, spiders: Sequence[Spider], terminals: Sequence[str]) -> Scene:
-    places = positions(graph)
-    size = dot_size(len(graph))
-    title = f"{len(spiders)} disjoint spiders on {len(terminals)} terminals"
-    panel = backdrop(graph, places, title)
-    ends = _places_of(graph, places, terminals)
-    panel.dots.append(Dots(ends, BLACK, size + 4, "square", "terminal"))
-    for i, spider in enumerate(spiders):
+    """Legs of different spiders may share edges, so each has a panel."""
+    canvas = Canvas(graph)
+    if not spiders:
+        return Scene([canvas.panel("no spider was found")])
+    canvas.side = min(canvas.side, USUAL_SIDE if len(spiders) > 2 else CROWDED_SIDE)
+    size = max(3, canvas.dot_size)
+    panels = []
+    for number, spider in enumerate(spiders[:MOST_SPIDERS], 1):
+        panel = canvas.panel(
+            f"spider {number} of {len(spiders)}, on {len(terminals)} terminals", pale=True
+        )
+        shade = colour(number - 1)
+        body = {graph.index(label) for label in spider.body}
+        inside = [edge[:2] for edge in graph.edges if body.issuperset(edge[:2])]
         steps = [step for leg in spider.legs for step in pairwise(map(graph.index, leg))]
-        # Legs of different spiders may share an edge, so each spider's are drawn a little aside.
-        aside = np.ptp(places) * 0.006 * (i - (len(spiders) - 1) / 2)
-        panel.lines.append(Lines(segments(places, steps) + aside, colour(i), width=1.1))
-        legend = f"spider {i + 1}" if i < SPIDERS_NAMED_UP_TO else ""
-        body = _places_of(graph, places, spider.body)
-        panel.dots.append(Dots(body, colour(i), size, legend=legend))
-    return Scene([panel])
+        panel.lines.append(Lines(segments(canvas.places, steps), shade, 1.2, legend="legs"))
+        panel.lines.append(Lines(segments(canvas.places, inside), shade, 2.4))
+        panel.dots.append(
+            Dots(_places_of(canvas, terminals), BLACK, size + 1.5, "square", "terminal")
+        )
+        panel.dots.append(Dots(_places_of(canvas, spider.body), shade, size + 1, legend="body"))
+        panels.append(panel)
+    return Scene(panels)
 
 
 def decomposition_scene(graph: GraphSpace, decomposition: TreeDecomposition) -> Scene:
@@ -55,37 +82,55 @@ def decomposition_scene(graph: GraphSpace, decomposition: TreeDecomposition) -> 
 def _graph_panel(
     graph: GraphSpace, decomposition: TreeDecomposition, short: dict[str, str]
 ) -> Panel:
-    places = positions(graph) if len(graph) else np.zeros((0, 2))
-    panel = backdrop(graph, places, "the graph")
-    largest = _places_of(graph, places, max(decomposition.bags, key=len, default=()))
-    panel.dots.append(Dots(largest, RED, dot_size(len(graph)) + 1, legend="a largest bag"))
+    canvas = Canvas(graph)
+    panel = canvas.panel("the graph")
+    largest = _places_of(canvas, max(decomposition.bags, key=len, default=()))
+    panel.dots.append(Dots(largest, RED, canvas.dot_size + 1, legend="a largest bag"))
     if len(graph) <= NAMED_UP_TO:
-        for place, label in zip(places, graph.labels, strict=True):
-            caption = label if short[label] == label else f"{short[label]} {label[:12]}"
-            panel.texts.append(Text(place, caption))
+        for place, label in zip(canvas.places, graph.labels, strict=True):
+            caption = (
+                label if short[label] == label else f"{short[label]} {label[:LONGEST_CAPTION]}"
+            )
+            panel.texts.append(Text(place, caption, size=6.5))
     return panel
 
 
 def _tree_panel(decomposition: TreeDecomposition, short: dict[str, str]) -> Panel:
-    """A bag shows its vertices where there is room, and else its size."""
+    """A bag shows its vertices where there is room, else its size, and else is a dot."""
     panel = Panel(f"a tree decomposition of width {decomposition.width}")
     bags = decomposition.bags
     if not bags:
         return panel
-    nodes = positions(GraphSpace(range(len(bags)), [(a, b, 1) for a, b in decomposition.edges]))
-    panel.lines.append(Lines(segments(nodes, decomposition.edges), GREY, width=1))
-    named = len(short) <= NAMED_UP_TO and sum(map(len, bags)) <= MENTIONS_UP_TO
-    diameter = 24 if named else 2 * dot_size(len(bags))
-    for size in sorted(set(map(len, bags))):
-        shade = LARGEST_BAG_SHADE if size > decomposition.width else BAG_SHADE
-        panel.dots.append(Dots(nodes[[len(bag) == size for bag in bags]], shade, diameter))
-    if len(bags) > BAGS_CAPTIONED_UP_TO:
-        return panel
-    for node, bag in zip(nodes, bags, strict=True):
-        lines = [str(len(bag))]
-        if named:
-            lines = textwrap.wrap(" ".join(short[label] for label in bag), BAG_COLUMNS)
-        for i, line in enumerate(lines):
-            drop = (i - (len(lines) - 1) / 2) * 0.028 * np.ptp(nodes)
-            panel.texts.append(Text(node - (0, drop), line, centred=True, size=6))
+    tree = nx.empty_graph(len(bags))
+    tree.add_edges_from(decomposition.edges)
+    is_largest = np.array([len(bag) > decomposition.width for bag in bags])
+    contents = [" ".join(short[label] for label in bag) for bag in bags]
+    sizes = [str(len(bag)) for bag in bags]
+    for texts in [contents, sizes][len(short) > NAMED_UP_TO :]:
+        nodes = _with_room_for(tree, max(map(len, texts)))
+        if np.ptp(nodes, axis=0).max() <= LARGEST_TREE:
+            panel.side = np.ptp(nodes, axis=0).max()
+            panel.subtitle = "each bag by its size" * (texts is sizes)
+            for node, text, is_full in zip(nodes, texts, is_largest, strict=True):
+                shade = LARGEST_BAG_SHADE if is_full else BAG_SHADE
+                panel.texts.append(
+                    Text(node, f" {text} ", anchor="middle", size=6.5, backing=shade)
+                )
+            break
+    else:
+        sideways = -levels(tree, from_end=True)[:, ::-1]
+        nodes = sideways / np.maximum(np.ptp(sideways, axis=0), (1, LEAST_ROWS)) * (1, 0.7)
+        panel.side = CROWDED_SIDE
+        panel.dots.append(Dots(nodes[~is_largest], BLUE, 1.6))
+        panel.dots.append(Dots(nodes[is_largest], RED, 2.4, legend="the largest bags"))
+    panel.lines.append(Lines(segments(nodes, decomposition.edges), GREY, width=0.6))
     return panel
+
+
+def _with_room_for(tree: nx.Graph, letters: int) -> np.ndarray:
+    """In points: downwards or sideways, whichever is the more compact."""
+    grid = levels(tree)
+    width = BAG_LETTER * (letters + 1.5)
+    downwards = grid * (width, LEVEL_HEIGHT)
+    sideways = -grid[:, ::-1] * (width + LEVEL_HEIGHT, ROW_HEIGHT)
+    return min(downwards, sideways, key=lambda nodes: np.ptp(nodes, axis=0).max())

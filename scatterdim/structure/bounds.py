@@ -11,9 +11,9 @@ from scatterdim.certificates.bundle import bundle, scattering_certificate
 from scatterdim.certificates.document import Certificate
 from scatterdim.dimension.api import DimensionResult, scatter_dimension
 from scatterdim.exact import Number, show
-from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import CostSpace, EuclideanSpace, GraphSpace, Space, as_space
 from scatterdim.spaces.convert import SpaceLike
 from scatterdim.spaces.matrix import triangle_violation
@@ -46,7 +46,7 @@ class Bound:
 
 
 @dataclass(frozen=True, repr=False)
-class BoundsResult(Result):
+class BoundsResult(Drawn):
     """The scatter dimension of one input, beside each explicit bound that applies to it.
 
     Attributes
@@ -82,9 +82,12 @@ class BoundsResult(Result):
         first = scattering_certificate(self._space, self.dimension.scattering)
         return bundle(self._space, [first, *(make() for make in self._evidence)])
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the scattering to a .png, .svg, .pdf or .tex file."""
-        self.dimension.plot(path)
+    def _scene(self) -> Scene:
+        from scatterdim.structure.bounds_picture import bounds_panel
+
+        title = f"upper bounds at ε = {show(self.dimension.eps)}"
+        sizes = {bound.name: bound.size for bound in self.bounds}
+        return Scene([bounds_panel(title, self.dimension.lower, self.dimension.upper, sizes)])
 
     def to_json(self) -> JsonObject:
         def finite(value: float) -> float | None:

@@ -13,11 +13,9 @@ from scatterdim.certificates.verify import confirmed
 from scatterdim.definitions.scattering import Scattering
 from scatterdim.dimension.api import DimensionResult
 from scatterdim.exact import show
-from scatterdim.files import PathLike
 from scatterdim.jsonlike import Json, JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.plots.scattering import scattering_scene
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import Space
 from search.conjectures.formula import NAMES, Conjecture
 from search.conjectures.intervals import End, Interval
@@ -30,7 +28,7 @@ DECIMALS = 10**6
 
 
 @dataclass(frozen=True, repr=False)
-class Counterexample(Result):
+class Counterexample(Drawn):
     """A metric on which a conjecture fails.
 
     Attributes
@@ -63,9 +61,18 @@ class Counterexample(Result):
         """A bundle: the scattering, and the bounds on each invariant that takes a search."""
         return copy.deepcopy(self._certificate)
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the scattering to a .png, .svg, .pdf or .tex file."""
-        save_scene(scattering_scene(self.space, self.scattering), path)
+    def _scene(self) -> Scene:
+        from scatterdim.plots.scattering import scattering_scene
+
+        scene = scattering_scene(self.space, self.scattering)
+        panel = scene.panels[0]
+        panel.subtitle = "; ".join(filter(None, [panel.title, panel.subtitle]))
+        panel.title = f"a counterexample to {self.conjecture}"
+        return scene
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(self.space)
 
     def to_json(self) -> JsonObject:
         metric = self.space.metric_json()

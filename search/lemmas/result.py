@@ -11,7 +11,8 @@ from scatterdim.errors import InputError, one_of
 from scatterdim.exact import ratio, show
 from scatterdim.files import PathLike, write_atomically
 from scatterdim.jsonlike import JsonObject
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from search.lemmas.checking.checker import WHERE, beside
 from search.lemmas.checking.facts import Problem
 from search.lemmas.checking.proofs import Proof, Witness, witness_to_json
@@ -56,7 +57,7 @@ class Evidence:
 
 
 @dataclass(frozen=True, repr=False)
-class LemmaResult(Result):
+class LemmaResult(Drawn):
     """A proof or a counterexample, which the checker has confirmed, or neither.
 
     Attributes
@@ -118,14 +119,12 @@ class LemmaResult(Result):
         else:
             raise InputError(f"the lemma is {self.status}, so there is no proof to export")
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the counterexample: png, svg, pdf, or tex for TikZ."""
-        from scatterdim.plots.save import save_scene
+    def _scene(self) -> Scene:
         from search.lemmas.showing.picture import counterexample_scene
 
         if self.counterexample is None:
             raise InputError(f"the lemma is {self.status}, so there is no counterexample to draw")
-        save_scene(counterexample_scene(self._evidence.problem, self.counterexample), path)
+        return counterexample_scene(self._evidence.problem, self.counterexample)
 
     def to_json(self) -> JsonObject:
         evidence = self._evidence

@@ -31,7 +31,7 @@ def dependency_scene(claims: Sequence[PaperClaim]) -> Scene:
     shown = [name for name in severities if severities[name] or repairs_below(claims, name)]
     graph = nx.transitive_reduction(graph.subgraph(shown))
     places = _places(graph, shown)
-    panel = Panel("each statement rests on those below it")
+    panel = Panel("each statement rests on those below it", side=380)
     panel.lines.append(
         Lines(np.array([(places[a], places[b]) for a, b in sorted(graph.edges)]), GREY, 1)
     )
@@ -40,7 +40,7 @@ def dependency_scene(claims: Sequence[PaperClaim]) -> Scene:
         panel.dots.append(
             Dots(spots, shade, 8 if severity else 5, legend=severity or "stands as printed")
         )
-    panel.texts += [Text(places[name], f" {name}", size=9) for name in shown]
+    panel.texts += [Text(places[name], name, size=8) for name in shown]
     return Scene([panel])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from scatterdim.certificates.bundle import scattering_certificate
 from scatterdim.certificates.document import envelope
-from scatterdim.plots.layout import backdrop, positions
+from scatterdim.plots.canvas import Canvas
 from scatterdim.plots.scattering import scattering_scene
 from scatterdim.plots.scene import BLACK, BLUE, GREY, RED, Dots, Lines, Panel, Scene, Text
 from scatterdim.plots.structure import spider_scene
@@ -179,8 +179,9 @@ def _show(page: Page, name: str, case: object) -> None:
 
 
 def _bare(case: Scattered) -> Scene:
-    places = positions(case.space)
-    panel = backdrop(case.space, places, "no pair scatters")
+    canvas = Canvas(case.space)
+    places = canvas.places
+    panel = canvas.panel("no pair scatters")
     panel.dots.append(Dots(places, BLUE, 7))
     panel.texts += [
         Text(place, label, size=10) for place, label in zip(places, case.space.labels, strict=True)
@@ -192,7 +193,7 @@ def _on_the_line(case: Choices) -> Scene:
     """Places are drawn in order, evenly spaced, since their scales differ widely."""
     line = case.line
     places = sorted({*line.points, *line.centers})
-    panel = Panel(f"an instance on the line, k = {line.k} (not to scale)")
+    panel = Panel(f"an instance on the line, k = {line.k} (not to scale)", side=34 * len(places))
     panel.lines.append(Lines(np.array([[(0, 0), (len(places) - 1, 0)]], float), GREY, 1))
 
     def at_height(height: float, values: Iterable[Coordinate]) -> np.ndarray:
@@ -204,6 +205,7 @@ def _on_the_line(case: Choices) -> Scene:
         Dots(at_height(-0.3, case.start), BLACK, 7, "square", "first solution X"),
     ]
     panel.texts += [
-        Text((i, 0.65), f"{float(place):g}", centred=True, size=8) for i, place in enumerate(places)
+        Text((i, 0.65), f"{float(place):g}", anchor="middle", size=8)
+        for i, place in enumerate(places)
     ]
     return Scene([panel])

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from scatterdim.certificates.document import Certificate
 from scatterdim.certificates.verify import confirmed
-from scatterdim.plots.render import to_bytes
+from scatterdim.plots.output.sheet import arrange
+from scatterdim.plots.output.svg import to_svg
 from scatterdim.plots.scene import Scene
 
 
@@ -35,7 +36,7 @@ class Page:
 
     def picture(self, name: str, scene: Scene) -> str:
         """Returns the path to link to."""
-        self.files[f"figures/{name}.svg"] = to_bytes(scene, "svg")
+        self.files[f"figures/{name}.svg"] = to_svg(arrange(scene))
         return f"figures/{name}.svg"
 
     def figure(self, name: str, scene: Scene) -> None:

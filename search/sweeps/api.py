@@ -25,9 +25,8 @@ from scatterdim.formats.graph6 import (
     strip_header,
 )
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.plots.scattering import scattering_scene
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import Space
 from search.conjectures.counterexample import Counterexample, counterexample
 from search.conjectures.formula import Conjecture
@@ -45,7 +44,7 @@ BATCH_CHARACTERS = 4_000
 
 
 @dataclass(frozen=True, repr=False)
-class SweepResult(Result):
+class SweepResult(Drawn):
     """The dimensions of a stream of graphs.
 
     Attributes
@@ -104,12 +103,16 @@ class SweepResult(Result):
             return self.counterexample.certificate()
         return scattering_certificate(*self._best())
 
-    def plot(self, path: files.PathLike) -> None:
-        """Draw the counterexample or the longest scattering to a .png, .svg, .pdf or .tex file."""
-        if self.counterexample:
-            self.counterexample.plot(path)
-        else:
-            save_scene(scattering_scene(*self._best()), path)
+    def _scene(self) -> Scene:
+        from scatterdim.plots.chart import histogram
+        from scatterdim.plots.scattering import scattering_scene
+
+        example = (
+            self.counterexample._scene() if self.counterexample else scattering_scene(*self._best())
+        )
+        chart = histogram(f"{self.graphs:,} graphs", "scatter dimension", "graphs", self.histogram)
+        chart.subtitle = f"{self.open:,} are left open" if self.open else ""
+        return Scene([*example.panels, chart], example.steps)
 
     def to_json(self) -> JsonObject:
         best = None

@@ -142,7 +142,7 @@ def test_labels_stay_text(cli, write, tmp_path):
         text.strip() for text in ElementTree.parse(tmp_path / "p.svg").getroot().itertext()
     }
     tikz = (tmp_path / "p.tex").read_text()
-    heights = {float(y) for y in re.findall(r"\\fill.*?\(\d+\.\d{3},(-?\d+\.\d{3})\)", tikz)}
+    heights = set(re.findall(r",([\d.]+)\) circle", tikz))
     assert len(heights) == 1  # the points lie on a line
     assert r"\input" not in tikz
     assert r"a\_b\%" in tikz

@@ -12,10 +12,9 @@ from scatterdim.definitions.stop import Stop
 from scatterdim.dimension.api import scatter_dimension
 from scatterdim.errors import one_line, one_of
 from scatterdim.exact import Number, epsilon, whole
-from scatterdim.files import PathLike
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.results import Result
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn
 from scatterdim.spaces import GraphSpace
 from scatterdim.spaces.convert import GraphLike, as_graph
 from scatterdim.structure.spiders.fan import with_legs
@@ -24,7 +23,7 @@ from scatterdim.structure.spiders.proof import SpiderStep, spider_rounds
 
 
 @dataclass(frozen=True, repr=False)
-class SpiderResult(Result):
+class SpiderResult(Drawn):
     """Disjoint spiders on common terminals, checked.
 
     Attributes
@@ -67,12 +66,15 @@ class SpiderResult(Result):
             spiders=[spider.to_json() for spider in spiders],
         )
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the spiders to a .png, .svg, .pdf or .tex file."""
+    def _scene(self) -> Scene:
         from scatterdim.plots.structure import spider_scene
 
         spiders = with_legs(self._graph, self.spiders, self.terminals)
-        save_scene(spider_scene(self._graph, spiders, self.terminals), path)
+        return spider_scene(self._graph, spiders, self.terminals)
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(self._graph)
 
     def to_json(self) -> JsonObject:
         steps = [

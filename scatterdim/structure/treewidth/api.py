@@ -14,8 +14,8 @@ from scatterdim.definitions.stop import Stop
 from scatterdim.exact import whole
 from scatterdim.files import PathLike, write_atomically
 from scatterdim.jsonlike import JsonObject
-from scatterdim.plots.save import save_scene
-from scatterdim.results import Result, interval
+from scatterdim.plots.scene import Scene
+from scatterdim.results import Drawn, interval
 from scatterdim.spaces import GraphSpace
 from scatterdim.spaces.convert import GraphLike, as_graph
 from scatterdim.structure.treewidth import elimination, tuning
@@ -26,7 +26,7 @@ from scatterdim.structure.treewidth.separators import pieces
 
 
 @dataclass(frozen=True, repr=False)
-class TreewidthResult(Result):
+class TreewidthResult(Drawn):
     """The treewidth, as an interval with a decomposition.
 
     Attributes
@@ -70,11 +70,14 @@ class TreewidthResult(Result):
         """The decomposition in PACE's format."""
         write_atomically(path, write_td(self._graph, self.decomposition))
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the graph and the decomposition to a .png, .svg, .pdf or .tex file."""
+    def _scene(self) -> Scene:
         from scatterdim.plots.structure import decomposition_scene
 
-        save_scene(decomposition_scene(self._graph, self.decomposition), path)
+        return decomposition_scene(self._graph, self.decomposition)
+
+    @property
+    def _drawn_vertices(self) -> int:
+        return len(self._graph)
 
     def to_json(self) -> JsonObject:
         return {

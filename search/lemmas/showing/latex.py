@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from scatterdim.exact import show
-from scatterdim.plots.tikz import escape
+from scatterdim.plots.output.tikz import escape
 from search.lemmas.checking.facts import Problem
 from search.lemmas.checking.syntax import Distance, Geometry
 from search.lemmas.showing.example import Counterexample

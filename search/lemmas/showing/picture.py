@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from scatterdim.exact import show
-from scatterdim.plots.layout import positions, segments
+from scatterdim.plots.canvas import segments
+from scatterdim.plots.layouts.choose import positions
 from scatterdim.plots.scene import BLACK, BLUE, GREY, RED, Dots, Lines, Panel, Scene, Text
 from scatterdim.spaces import MatrixSpace
 from search.lemmas.checking.facts import CLAIM, Fact, Inequality, Problem
@@ -49,23 +50,27 @@ def _graph(example: Counterexample, claimed: set[frozenset[str]]) -> Panel:
         if in_claim or not is_implied:
             shade = RED if in_claim else GREY
             panel.lines.append(Lines(segments(places, [(i, j)]), shade, 1.2, dashed=is_implied))
-            # Off the middle, where the diagonals of a symmetric drawing would cross.
-            spot = 0.42 * places[i] + 0.58 * places[j]
-            panel.texts.append(Text(spot, show(d(a, b)), RED if in_claim else BLACK, size=9))
+            panel.texts.append(
+                Text(
+                    places[i], show(d(a, b)), RED if in_claim else BLACK, size=8, towards=places[j]
+                )
+            )
     panel.dots.append(Dots(places, BLUE, 7))
     for place, names in zip(places, groups.values(), strict=True):
-        panel.texts.append(Text(place, " = ".join(names), BLUE, size=11))
+        panel.texts.append(Text(place, " = ".join(names), BLUE, size=10))
     return panel
 
 
 def _table(example: Counterexample, claimed: set[frozenset[str]]) -> Panel:
     panel = Panel("all distances (in red those of the claim)")
-    size = float(np.clip(70 / max(len(example.points), 1), 4, 11))
+    size = float(np.clip(70 / max(len(example.points), 1), 4, 9))
+    longest = max((len(show(value)) for value in example.distances.values()), default=1)
+    panel.side = len(example.points) * size * max(3, 0.7 * longest + 1)
     for i, a in enumerate(example.points):
-        panel.texts.append(Text((-1, -i), a, BLUE, centred=True, size=size))
-        panel.texts.append(Text((i, 1), a, BLUE, centred=True, size=size))
+        panel.texts.append(Text((-1, -i), a, BLUE, anchor="middle", size=size))
+        panel.texts.append(Text((i, 1), a, BLUE, anchor="middle", size=size))
         for j, b in enumerate(example.points):
             shade = RED if frozenset((a, b)) in claimed else BLACK
             cell = show(example.distance(a, b))
-            panel.texts.append(Text((j, -i), cell, shade, centred=True, size=size))
+            panel.texts.append(Text((j, -i), cell, shade, anchor="middle", size=size))
     return panel

@@ -1,11 +1,8 @@
-"""Where to draw the vertices of a space."""
-
-from collections.abc import Iterable, Sequence
+"""Drawings that follow the distances, and projections of points."""
 
 import numpy as np
 
-from scatterdim.plots.scene import GREY, Dots, Lines, Panel
-from scatterdim.spaces import CostSpace, GraphSpace, Space
+from scatterdim.spaces import CostSpace, Space
 
 # Stress majorisation is cubic. A larger space is drawn by its distances to a few landmarks.
 STRESS_UP_TO = 400
@@ -24,12 +21,7 @@ def flatten(coordinates: np.ndarray, others: np.ndarray | None = None) -> np.nda
     return np.pad((others - mean) @ axes.T, ((0, 0), (0, 2 - len(axes))))
 
 
-def positions(space: Space) -> np.ndarray:
-    """The file's own coordinates, or a drawing that follows the distances (a graph's hops)."""
-    if space.positions is not None:
-        return flatten(space.positions)
-    if isinstance(space, GraphSpace):
-        space = GraphSpace(space.labels, [(u, v, 1) for u, v, _ in space.edges])
+def by_distances(space: Space) -> np.ndarray:
     everything = np.arange(len(space))
     small = len(space) <= STRESS_UP_TO
     distances = space.distances(everything[:: 1 if small else len(space) // LANDMARKS], everything)
@@ -63,19 +55,3 @@ def _relax(places: np.ndarray, distances: np.ndarray) -> np.ndarray:
         gaps = np.maximum(np.linalg.norm(offsets, axis=2, keepdims=True), 1e-12)
         places = places + (offsets / gaps * np.maximum(room - gaps, 0)).sum(axis=1) / 4
     return places
-
-
-def segments(places: np.ndarray, pairs: Iterable[Sequence[int]]) -> np.ndarray:
-    return places[np.array(list(pairs), int).reshape(-1, 2)]
-
-
-def dot_size(count: int) -> float:
-    return float(np.clip(60 / np.sqrt(max(count, 1)), 1, 6))
-
-
-def backdrop(space: Space, places: np.ndarray, title: str) -> Panel:
-    """The space in grey."""
-    panel = Panel(title, dots=[Dots(places, GREY, 0.7 * dot_size(len(space)))])
-    if isinstance(space, GraphSpace):
-        panel.lines.append(Lines(segments(places, (edge[:2] for edge in space.edges)), GREY, 0.5))
-    return panel

@@ -1,0 +1,98 @@
+"""Drawings without crossings, by Tutte's method."""
+
+import networkx as nx
+import numpy as np
+from networkx.algorithms.planar_drawing import triangulate_embedding
+from scipy.sparse import coo_array, csgraph
+from scipy.sparse.linalg import splu
+
+from scatterdim.spaces.base import blocks
+
+# Each round stiffens the springs that are longer than most, by their length to this power.
+EVENING_ROUNDS = 40
+EVENING_POWER = 0.5
+LEAST_STIFFNESS = 1e-7
+# In radii of the circle. The rounds stop before they shrink an edge below the first length.
+SHORT_EDGE = 1e-3
+COLLAPSED_EDGE = 1e-7
+# Of the room around a stem. Below a half, the leaves of two stems cannot meet.
+LEAF_SHARE = 0.45
+
+
+def by_springs(embedding: nx.PlanarEmbedding) -> np.ndarray:
+    """The largest face lies on a circle, and every other vertex at a weighted mean of its neighbours.
+
+    In a triangulation, any positive weights leave no crossing (Tutte; Floater).
+    """
+    triangulation, outer = triangulate_embedding(embedding, False)
+    size = len(triangulation)
+    ends = np.array([(u, v) for u, v in triangulation.edges if u < v])
+    inner = np.setdiff1d(np.arange(size), outer)
+    angles = 2 * np.pi * np.arange(len(outer)) / len(outer)
+    places = np.zeros((size, 2))
+    places[outer] = np.column_stack([np.sin(angles), np.cos(angles)])
+    stiffness = np.ones(len(ends))
+    best = places.copy()
+    shortest = 0.0
+    for _ in range(EVENING_ROUNDS if len(inner) else 0):
+        springs = coo_array((stiffness, tuple(ends.T)), shape=(size, size))
+        laplacian = csgraph.laplacian(springs + springs.T).tocsr()[inner]
+        places[inner] = splu(laplacian[:, inner].tocsc()).solve(
+            -laplacian[:, outer] @ places[outer]
+        )
+        lengths = np.linalg.norm(places[ends[:, 0]] - places[ends[:, 1]], axis=1)
+        if lengths.min() < min(shortest, SHORT_EDGE):
+            break
+        best = places.copy()
+        shortest = lengths.min()
+        stiffness *= np.minimum(1, lengths / np.median(lengths)) ** EVENING_POWER
+        stiffness = np.maximum(stiffness / stiffness.max(), LEAST_STIFFNESS)
+    if len(inner) and (shortest < COLLAPSED_EDGE or has_crossing(best, ends)):
+        return _on_grid(embedding)
+    return best
+
+
+def _on_grid(embedding: nx.PlanarEmbedding) -> np.ndarray:
+    """Chrobak and Payne's drawing. It is less even, but deep nesting does not shrink it."""
+    places = nx.combinatorial_embedding_to_pos(embedding)
+    return np.array([places[vertex] for vertex in range(len(places))], float)
+
+
+def with_leaves(places: np.ndarray, edges: np.ndarray, stems: dict[int, int]) -> np.ndarray:
+    """Each stem's leaves fan out in the widest angle between its edges, too short to meet anything."""
+    at = places @ [1, 1j]
+    first, second = edges.T
+    along = at[second] - at[first]
+    drawn = np.setdiff1d(np.arange(len(at)), list(stems))
+    for stem in set(stems.values()):
+        leaves = [leaf for leaf in stems if stems[leaf] == stem]
+        offsets = at[stem] - at[first]
+        shares = np.clip((offsets / along).real, 0, 1)
+        gaps = np.abs(offsets - shares * along)[(first != stem) & (second != stem)]
+        room = gaps.min(initial=np.abs(at[drawn[drawn != stem]] - at[stem]).min())
+        angles = np.sort(np.angle(np.concatenate([along[first == stem], -along[second == stem]])))
+        if not len(angles):
+            angles = np.zeros(1)
+        widths = np.diff(angles, append=angles[0] + 2 * np.pi)
+        widest = widths.argmax()
+        fan = angles[widest] + widths[widest] * np.linspace(0, 1, len(leaves) + 2)[1:-1]
+        at[leaves] = at[stem] + LEAF_SHARE * room * np.exp(1j * fan)
+    return np.column_stack([at.real, at.imag])
+
+
+def has_crossing(places: np.ndarray, edges: np.ndarray) -> bool:
+    starts = places[edges[:, 0]]
+    stops = places[edges[:, 1]]
+
+    def side(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+        along = b - a
+        across = c - a
+        return np.sign(along[..., 0] * across[..., 1] - along[..., 1] * across[..., 0])
+
+    for part in blocks(np.arange(len(edges)), 8 * len(edges)):
+        a = starts[part, None]
+        b = stops[part, None]
+        parted = side(a, b, starts) * side(a, b, stops) < 0
+        if (parted & (side(starts, stops, a) * side(starts, stops, b) < 0)).any():
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""From a scene to a sheet of marks in points, and from there to each format."""

@@ -1,0 +1,29 @@
+"""Writing a scene to a file, in the format that its name says."""
+
+from pathlib import Path
+
+from scatterdim.errors import one_of
+from scatterdim.files import PathLike, write_atomically
+from scatterdim.plots.output.page import to_html
+from scatterdim.plots.output.sheet import arrange
+from scatterdim.plots.output.svg import to_svg
+from scatterdim.plots.output.tikz import to_tikz
+from scatterdim.plots.scene import Scene
+from scatterdim.suffixes import PLOTS
+
+
+def save_scene(scene: Scene, path: PathLike, summary: str) -> None:
+    """A page also shows the summary."""
+    suffix = one_of(Path(path).suffix.lower(), PLOTS, "a plot's ending")
+    content: str | bytes
+    if suffix == ".html":
+        content = to_html(scene, summary)
+    elif suffix == ".svg":
+        content = to_svg(arrange(scene))
+    elif suffix == ".tex":
+        content = to_tikz(arrange(scene))
+    else:
+        from scatterdim.plots.output.render import saved, to_figure  # matplotlib is slow to import
+
+        content = saved(to_figure(arrange(scene)), suffix.removeprefix("."))
+    write_atomically(path, content)

@@ -1,0 +1,45 @@
+"""A product, drawn by its factors."""
+
+from itertools import groupby
+
+from scatterdim.certificates.document import Certificate, read_space
+from scatterdim.exact import fraction
+from scatterdim.jsonlike import JsonObject
+from scatterdim.plots.canvas import Canvas
+from scatterdim.plots.numbers import Numbers
+from scatterdim.plots.rounds import Round
+from scatterdim.plots.scattering import counted, rounds_panel
+from scatterdim.plots.scene import BLACK, Dots, Panel, Scene, Text
+
+
+def product_scene(product: Certificate) -> Scene:
+    """Gadgets in a row that differ only in their weights are drawn once."""
+    panels = []
+    for _, alike in groupby(enumerate(product["factors"], 1), key=lambda item: _shape(item[1])):
+        (number, factor), *others = alike
+        name = f"factor {number}" + (f" (up to {others[-1][0]}, alike)" if others else "")
+        panels.append(_factor_panel(name, factor))
+    lengths = " × ".join(str(len(factor["scattering"])) for factor in product["factors"])
+    whole = f"{lengths} = {product['length']:,} pairs at ε = {product['eps']}, {product['class']}"
+    panels[0].title = f"{whole}. {panels[0].title.capitalize()}"
+    return Scene(panels)
+
+
+def _shape(factor: JsonObject) -> object:
+    return factor["scattering"], [edge[:2] for edge in factor["instance"]["edges"]]
+
+
+def _factor_panel(name: str, factor: JsonObject) -> Panel:
+    space = read_space(factor["instance"])
+    canvas = Canvas(space)
+    radius = fraction(factor["radius"])
+    rounds = [Round(x, space.index(p), radius) for x, p in factor["scattering"]]
+    title = f"{name}: {counted(len(rounds), 'pair')} at radius {factor['radius']}"
+    panel = rounds_panel(canvas, title, rounds, Numbers(space))
+    if "terminals" in factor:
+        places = canvas.places[[space.index(label) for label in factor["terminals"]]]
+        panel.dots.append(Dots(places, BLACK, 9, "ring", "glued to each pair before"))
+        panel.texts += [
+            Text(place, letter, size=9) for place, letter in zip(places, "XP", strict=True)
+        ]
+    return panel
