@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 SECONDS ?= 60
 
-.PHONY: demo test test-floors lint docs records
+.PHONY: demo test test-floors lint docs records pictures
 
 demo: $(VENV)/.installed
 	$(BIN)/scatterdim demo
@@ -32,6 +32,10 @@ lint: $(VENV)/.installed-dev
 records: $(VENV)/.installed
 	$(BIN)/python -m search.records $(SECONDS) $$(date +%s)
 	$(BIN)/scatterdim report
+
+# Draw every record into build/pictures.
+pictures: $(VENV)/.installed
+	$(BIN)/python -m search.reporting.gallery .svg .tex .html
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -5,27 +5,27 @@ from collections import defaultdict
 from fractions import Fraction
 
 from scatterdim.certificates.document import Certificate, read_space
-from scatterdim.certificates.scattering import read_scattering
 from scatterdim.certificates.verify import confirmed
 from scatterdim.plots.chart import line_chart
-from scatterdim.plots.scattering import scattering_scene
 from scatterdim.plots.scene import Scene
 from scatterdim.structure import formulas
 from search import records
 from search.constructions import construct
 from search.hunting.api import proved_bound
 from search.metric_class import Kind, MetricClass
+from search.reporting.gallery import record_scene
 from search.reporting.page import Markup, Page
 
 FOLDER = "search/record_certificates"
-# A longer record is not drawn.
-DRAWN_UP_TO = 30
+# Only the records at this ε are drawn, so that the report stays small.
+DRAWN_EPS = "0.9"
 
 _INTRODUCTION = (
     "The longest ε-scatterings that we know. Each is a certified lower bound on the dimension of its "
     "class, and is optimal where it meets the upper bound. `make records` hunts for longer ones. "
     "The constructions are those of `scatterdim construct`. A [product](../../docs/proofs.md#products) "
-    "is certified by its factors, and also in full where it has at most 2,048 pairs."
+    "is certified by its factors, and also in full where it has at most 2,048 pairs. "
+    "`make pictures` draws every record."
 )
 _FAMILIES = {
     Kind.TREE: ["line"],
@@ -56,6 +56,17 @@ def _upper_bound(within: MetricClass, eps: Fraction) -> formulas.Size | int | st
     return proved_bound(within, eps) or formulas.treewidth_bound(width, eps)
 
 
+def _growth(series: dict[str, list[tuple[float, float]]]) -> Scene:
+    planes = {name: series[name] for name in series if MetricClass.parse(name).kind.is_norm}
+    graphs = {name: series[name] for name in series if name not in planes}
+    return Scene(
+        [
+            line_chart("records in graphs", "1/ε", "length", graphs, logarithmic=True),
+            line_chart("in planes (manhattan = chebyshev)", "1/ε", "length", planes),
+        ]
+    )
+
+
 def records_page(*, beside_package: bool) -> Page:
     """A report that lies beside the package links to its certificates. Any other gets copies."""
     page = Page("Records", _INTRODUCTION)
@@ -74,11 +85,9 @@ def records_page(*, beside_package: bool) -> Page:
         size: int | str = ""
         links = []
         if full := records.stored(name, eps):
-            space = read_space(full["instance"])
-            size = len(space)
-            if length <= DRAWN_UP_TO:
-                scene = scattering_scene(space, read_scattering(space, full["parts"][0]))
-                links.append(f"[picture]({page.picture(stem, scene)})")
+            size = len(read_space(full["instance"]))
+            if eps == DRAWN_EPS:
+                links.append(f"[picture]({page.picture(stem, record_scene(name, eps))})")
             links.append(link("certificate", stem, full))
         if product := records.stored_product(name, eps):
             factors = "·".join(str(len(factor["scattering"])) for factor in product["factors"])
@@ -87,8 +96,7 @@ def records_page(*, beside_package: bool) -> Page:
         known = [_constructed(within, eps), _upper_bound(within, Fraction(eps))]
         rows.append([name, eps, Markup(f"**{length:,}**"), *known, size, Markup(", ".join(links))])
         series[name].append((1 / float(eps), length))
-    growth = line_chart("longest scattering known", "1/ε", "length", series, logarithmic=True)
-    page.figure("growth", Scene([growth]))
+    page.figure("growth", _growth(series))
     page.table(
         ["class", "ε", "record", "construction", "upper bound", "vertices", "evidence"], rows
     )

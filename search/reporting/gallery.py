@@ -1,0 +1,43 @@
+"""`python -m search.reporting.gallery .svg [.html …]` draws every record into build/pictures."""
+
+import argparse
+import itertools
+from pathlib import Path
+
+from scatterdim.certificates.document import read_space
+from scatterdim.certificates.scattering import read_scattering
+from scatterdim.plots.output.save import save_scene
+from scatterdim.plots.scattering import scattering_scene
+from scatterdim.plots.scene import Scene
+from scatterdim.suffixes import PLOTS
+from search import records
+from search.find import DRAWN_WHOLE
+from search.product_picture import product_scene
+
+FOLDER = Path("build/pictures")
+
+
+def record_scene(name: str, eps: str) -> Scene:
+    product = records.stored_product(name, eps)
+    if product and product["length"] > DRAWN_WHOLE:
+        return product_scene(product)
+    full = records.stored(name, eps)
+    assert full is not None
+    space = read_space(full["instance"])
+    return scattering_scene(space, read_scattering(space, full["parts"][0]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=f"Draw every record into {FOLDER}.")
+    parser.add_argument("endings", nargs="+", choices=PLOTS)
+    endings = parser.parse_args().endings
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    for name, eps in itertools.product(records.CLASSES, records.EPSILONS):
+        scene = record_scene(name, eps)
+        summary = f"The record for {name} at ε = {eps}: {records.length(name, eps):,} pairs"
+        for ending in endings:
+            save_scene(scene, FOLDER / f"{records.file_stem(name, eps)}{ending}", summary)
+
+
+if __name__ == "__main__":
+    main()
