@@ -1,6 +1,8 @@
 """Small helpers that tests of several packages use."""
 
+import itertools
 import json
+import os
 import random
 import sqlite3
 from contextlib import closing, contextmanager
@@ -18,6 +20,13 @@ def through_json(value):
     return json.loads(json.dumps(value, allow_nan=False))
 
 
+def crossed(names, variants):
+    """Each name with one variant, in turn. The thorough profile takes every pair."""
+    if os.environ.get("HYPOTHESIS_PROFILE") == "thorough":
+        return list(itertools.product(names, dict.fromkeys(variants)))
+    return list(zip(names, itertools.cycle(variants)))
+
+
 def rows_in(store):
     try:
         with closing(sqlite3.connect(f"file:{store}?mode=ro", uri=True)) as connection:
@@ -31,6 +40,7 @@ def without_tables(merged_centers):
     """As if every input were too large for a table of distances."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tuning, "MOST_FIRST_SPANS", 12)
+        patch.setattr(tuning, "NARROWEST_SPANS", 1)
         patch.setattr(tuning, "COUNTED_BALL", 2)
         patch.setattr(tuning, "MERGED_CENTERS", merged_centers)
         for name in ("DENSE_CELLS", "DENSE_BIG_INTEGER_CELLS", "SHARED_CELLS"):

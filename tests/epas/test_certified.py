@@ -13,6 +13,7 @@ from epas import norms
 from epas.certified import tuning
 from epas.certified.minorants import is_ordered, is_sum
 from scatterdim import InputError
+from tests.common import crossed
 from tests.epas.instances import instance
 from tests.epas.routes import route
 from tests.epas.zoo import ZOO
@@ -78,8 +79,7 @@ def test_pools_that_hold_few_of_the_centers(name, kind):
     assert result.certified or not is_sum(norm)
 
 
-@pytest.mark.parametrize("name", ZOO)
-@pytest.mark.parametrize("dimension", [2, 8])
+@pytest.mark.parametrize(("name", "dimension"), crossed(ZOO, [2, 8, 2]))
 def test_continuous_against_all_partitions(name, dimension):
     points, norm = np.random.default_rng(len(name)).normal(size=(7, dimension)), ZOO[name](7)
     result, found = (
