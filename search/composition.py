@@ -19,8 +19,6 @@ from search.weighted import Weighted, edge
 
 # All factors are refuted this far beyond their radius.
 GAP = 2
-# The least radius of a product's first factor.
-LEAST_RADIUS = 1
 
 # A core and the gadgets to glue on in turn. All but the last are paired.
 Factors: TypeAlias = tuple[Core, ...]

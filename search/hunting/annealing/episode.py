@@ -68,12 +68,6 @@ def run_episode(episode: Episode) -> Outcome:
     return Outcome(episode, annealer.thinned(), done)
 
 
-def tidied(core: Core, within: MetricClass) -> Core:
-    """The core in its own niche, with all pairs that fit and nothing that they do not need."""
-    episode = Episode(within, core.niche, core, 0, True, 0, 0.0, 0, 0.0, 0)
-    return run_episode(episode).core
-
-
 @cache
 def load_kernels() -> None:
     run_episode(Episode(MetricClass(Kind.TREE), Niche(1, 2), None, 0, True, 1, 0.0, 9, 9.0, 0))
