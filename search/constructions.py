@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
+from scatterdim.class_bounds import box_length
 from scatterdim.errors import InputError, one_of
 from scatterdim.exact import Number, epsilon, whole
 from search import boxes, spheres
@@ -168,5 +169,5 @@ def _in_space(family: str, eps: Fraction, dim: int) -> Find:
     build, norm = IN_SPACE[family]
     if norm is not Kind.EUCLIDEAN:
         axes = dim if norm is Kind.CHEBYSHEV else min(dim, 2)
-        _check_length(math.log2(2 + axes * (math.ceil(2 / eps) - 1)))
+        _check_length(math.log2(box_length(axes, eps)))
     return Find.in_points(build(eps, dim, MOST_PAIRS), eps, norm)

@@ -1,7 +1,5 @@
 """Finite k-center as the paper's game: cover the witnesses, and let a farther point refute that."""
 
-import copy
-
 import numpy as np
 
 from epas.certified import tuning
@@ -13,6 +11,7 @@ from epas.problem import FiniteProblem
 from scatterdim import oracles
 from scatterdim.definitions.requests import Request
 from scatterdim.spaces import GraphSpace
+from scatterdim.spaces.threshold import with_sides
 
 ORACLE = oracles.Verified(oracles.Finite())
 # The centers that the oracle chooses among all meet the requests, so this only absorbs rounding.
@@ -116,8 +115,8 @@ class Game:
         radii = np.ldexp(radii, problem.frame.scale)
         if not ((radii > 1 / LARGEST) & (radii < LARGEST)).all():
             return int(rows[0])
-        among = copy.copy(problem.finite)
-        among.centers = problem.centers[rows[:: len(rows) // tuning.ORACLE_CENTERS + 1]]
+        centers = problem.centers[rows[:: len(rows) // tuning.ORACLE_CENTERS + 1]]
+        among = with_sides(problem.finite, problem.finite.points, centers)
         labels = [problem.labels[point] for point in points]
         center = ORACLE(among, list(map(Request, labels, radii.tolist())), ETA).center
         if center is None:

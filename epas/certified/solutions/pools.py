@@ -1,7 +1,5 @@
 """The local search with no table: swaps with a changing pool of likely centers."""
 
-import copy
-
 import numpy as np
 
 from epas.certified import tuning
@@ -17,6 +15,7 @@ from epas.neighbours import TwoNearest
 from epas.norms import Lp
 from epas.problem import FiniteProblem
 from scatterdim.spaces import GraphSpace
+from scatterdim.spaces.threshold import with_sides
 
 
 class PoolSearch(LocalSearch):
@@ -127,8 +126,7 @@ def start_from_sample(best: Incumbent[FiniteProblem]) -> None:
     if type(norm) is not Lp or problem.outliers or not problem.connected:
         return
     drawn, weighted = weighted_sample(best, norm, size)
-    space = copy.copy(problem.finite)
-    space.points = problem.points[drawn]
+    space = with_sides(problem.finite, problem.points[drawn], problem.finite.centers)
     part = FiniteProblem(space, problem.k + len(problem.fixed), weighted, problem.constraints)
     sample = best.for_another(part.in_frame(problem.frame), best.centers)
     local = PoolSearch(sample)
