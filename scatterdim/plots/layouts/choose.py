@@ -43,8 +43,7 @@ def _of_graph(space: GraphSpace) -> np.ndarray:
 
 def _untangled(graph: nx.Graph) -> np.ndarray:
     """Leaves come last, where there is room: an embedding may put them into the narrowest face."""
-    leaves = {vertex: next(iter(graph[vertex])) for vertex in graph if graph.degree(vertex) == 1}
-    stems = {leaf: stem for leaf, stem in leaves.items() if stem not in leaves}
+    stems = shapes.stems_of(graph)
     inner = [vertex for vertex in graph if vertex not in stems]
     core = nx.convert_node_labels_to_integers(graph.subgraph(inner), ordering="sorted")
     edges = np.array(core.edges)

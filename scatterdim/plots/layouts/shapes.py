@@ -52,12 +52,17 @@ def _longest_path(tree: nx.Graph) -> list[int]:
     return nx.shortest_path(tree, start, end)
 
 
+def stems_of(graph: nx.Graph) -> dict[int, int]:
+    """Each leaf's neighbour, unless that is a leaf too."""
+    leaves = {vertex: next(iter(graph[vertex])) for vertex in graph if graph.degree(vertex) == 1}
+    return {leaf: stem for leaf, stem in leaves.items() if stem not in leaves}
+
+
 def on_circle(graph: nx.Graph) -> np.ndarray | None:
     """None if the graph is not outerplanar. Leaves point outwards from their stems."""
     leaves: dict[int, list[int]] = {}
-    for vertex in graph:
-        if graph.degree(vertex) == 1 and graph.degree(stem := next(iter(graph[vertex]))) > 1:
-            leaves.setdefault(stem, []).append(vertex)
+    for leaf, stem in stems_of(graph).items():
+        leaves.setdefault(stem, []).append(leaf)
     core = nx.Graph(graph.subgraph(set(graph).difference(*leaves.values())))
     # The order around one more vertex, joined to all, is the order on the circle.
     apex = -1
