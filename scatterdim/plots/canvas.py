@@ -11,14 +11,24 @@ from scatterdim.plots.chart import axis
 from scatterdim.plots.layouts.choose import positions
 from scatterdim.plots.layouts.stress import flatten
 from scatterdim.plots.numbers import Numbers
-from scatterdim.plots.scene import DARK_GREY, GREY, USUAL_SIDE, Axis, Dots, Lines, Panel, Text, tint
+from scatterdim.plots.scene import (
+    DARK_GREY,
+    GREY,
+    LARGEST_SIDE,
+    USUAL_SIDE,
+    Axis,
+    Dots,
+    Lines,
+    Panel,
+    Text,
+    tint,
+)
 from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace, Space
 from scatterdim.spaces.normed import NormedSpace
 from scatterdim.spaces.sphere import SphereSpace
 
-# A drawing grows until most vertices are this many points from the next, but not beyond the next figure.
+# A drawing grows until most vertices are this many points from the next.
 SPACING = 26
-LARGEST_SIDE = 560
 # With more vertices than this it stays small, since nothing in it is captioned.
 SPACED_UP_TO = 400
 CROWDED_SIDE = 320

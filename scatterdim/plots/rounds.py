@@ -69,19 +69,20 @@ def mark_rounds(canvas: Canvas, panel: Panel, rounds: Sequence[Round]) -> str:
         )
     if not is_named:
         return "later pairs are darker"
+    panel.texts += _captions(centers, points)
+    return ""
+
+
+def _captions(centers: np.ndarray, points: np.ndarray) -> list[Text]:
     roles: dict[tuple[float, ...], list[str]] = {}
     for number, places in enumerate(zip(centers, points, strict=True), 1):
         for letter, place in zip("xp", places, strict=True):
             roles.setdefault(tuple(place), []).append(indexed(letter, number))
-    panel.texts += [
-        Text(
-            np.array(place),
-            " ".join(sorted(names, key=lambda name: name[0] == "p")),
-            size=CAPTION_SIZE,
-        )
-        for place, names in roles.items()
-    ]
-    return ""
+    captions = []
+    for place, names in roles.items():
+        text = " ".join(sorted(names, key=lambda name: name[0] == "p"))
+        captions.append(Text(np.array(place), text, size=CAPTION_SIZE))
+    return captions
 
 
 def steps_of(

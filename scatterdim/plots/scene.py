@@ -15,6 +15,7 @@ BLACK = "#000000"
 WHITE = "#FFFFFF"
 # Two panels of this side fill a paper's line.
 USUAL_SIDE = 215
+LARGEST_SIDE = 560
 
 Spot: TypeAlias = np.ndarray | tuple[float, float]
 
@@ -81,7 +82,10 @@ class Axis(NamedTuple):
 
 @dataclass
 class Panel:
-    """A drawing keeps its proportions, and its longer side is `side`. A chart fills that square."""
+    """A drawing keeps its proportions, and its longer side is `side`, or more if its captions need it.
+
+    A chart fills a box of that width.
+    """
 
     title: str
     subtitle: str = ""

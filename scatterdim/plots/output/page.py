@@ -6,7 +6,7 @@ from string import Template
 
 from scatterdim.errors import one_line
 from scatterdim.plots.output import svg
-from scatterdim.plots.output.captions import placed
+from scatterdim.plots.output.captions import captioned
 from scatterdim.plots.output.sheet import Sheet, arrange
 from scatterdim.plots.scene import Scene, Step, Text
 
@@ -40,7 +40,8 @@ def to_html(scene: Scene, summary: str) -> str:
 def _overlay(sheet: Sheet, step: Step) -> str:
     groups = []
     for number, marks in step.marks.items():
-        moved = placed([sheet.panels[number].transform.applied(mark) for mark in marks])
+        transform = sheet.panels[number].transform
+        moved = captioned([transform.applied(mark) for mark in marks]).marks
         # Balls reach beyond their panel, and in a detail so does much else.
         shapes = [mark for mark in moved if not isinstance(mark, Text)]
         texts = [mark for mark in moved if isinstance(mark, Text)]

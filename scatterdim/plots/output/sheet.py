@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scatterdim.plots.output.captions import LETTER, half_extent, middle_of, placed, text_width
+from scatterdim.plots.output.captions import captioned
+from scatterdim.plots.output.lettering import LETTER, half_extent, middle_of, text_width
 from scatterdim.plots.scene import (
     BLACK,
     DARK_GREY,
+    LARGEST_SIDE,
     Axis,
     Boxes,
     Dots,
@@ -34,6 +36,10 @@ TICK = 2.5
 INSET = 8
 CHART_HEIGHT = 0.8
 LEGEND_KEY = 12
+# A drawing grows by this factor, again and again, while that pays: by so much a caption, or so much in all.
+GROWTH = 1.15
+WORTH_PER_CAPTION = 0.2
+LEAST_WORTH = 6
 
 
 class Transform(NamedTuple):
@@ -125,7 +131,7 @@ def _bounds(marks: Sequence[Mark]) -> np.ndarray:
     return np.array([everything.min(axis=0), everything.max(axis=0)])
 
 
-def _transform(panel: Panel) -> tuple[Transform, np.ndarray]:
+def _transform(panel: Panel, side: float) -> tuple[Transform, np.ndarray]:
     """It takes the data into a box at the origin, of this width and height."""
     places = [_places(mark) for mark in panel.marks]
     if panel.axes and panel.is_chart:
@@ -138,16 +144,39 @@ def _transform(panel: Panel) -> tuple[Transform, np.ndarray]:
     low = everything.min(axis=0)
     span = everything.max(axis=0) - low
     if panel.is_chart:
-        scale = panel.side * np.array([1, CHART_HEIGHT]) / np.where(span > 0, span, 1)
+        scale = side * np.array([1, CHART_HEIGHT]) / np.where(span > 0, span, 1)
     else:
-        scale = np.full(2, panel.side / (span.max() or 1))
+        scale = np.full(2, side / (span.max() or 1))
     return Transform(scale, -low * scale), span * scale
 
 
-def _framed(panel: Panel) -> Placed:
-    transform, size = _transform(panel)
-    content = placed([transform.applied(mark) for mark in panel.marks])
+def _drawn(panel: Panel, side: float) -> tuple[Placed, np.ndarray]:
+    """The panel with its axes, and the costs of its captions' spots."""
+    transform, size = _transform(panel, side)
     frame = [] if panel.axes is None else list(_axes(panel.axes, transform, size))
+    content, costs = captioned([transform.applied(mark) for mark in panel.marks], frame)
+    return Placed(content, frame, transform, np.array([(0, 0), size])), costs
+
+
+def _roomy(panel: Panel) -> Placed:
+    """At the side that leaves its captions enough room."""
+    best, costs = _drawn(panel, panel.side)
+    least = costs.sum()
+    worth = max(LEAST_WORTH, WORTH_PER_CAPTION * len(costs))
+    side = panel.side * GROWTH
+    price = worth
+    while side <= LARGEST_SIDE and price < least:
+        larger, costs = _drawn(panel, side)
+        if costs.sum() + price < least:
+            best = larger
+            least = costs.sum() + price
+        side *= GROWTH
+        price += worth
+    return best
+
+
+def _framed(panel: Panel) -> Placed:
+    content, frame, transform, (_, size) = _roomy(panel)
     low, high = _bounds(content + frame)
     window = _bounds(content) + np.array([[-INSET], [INSET]])
     width = max(high[0] - low[0], LEAST_WIDTH)

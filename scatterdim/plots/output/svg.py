@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from scatterdim.plots.output.captions import half_extent, middle_of
+from scatterdim.plots.output.lettering import half_extent, middle_of
 from scatterdim.plots.output.sheet import Sheet
 from scatterdim.plots.scene import Boxes, Dots, Lines, Mark, Text
 
