@@ -12,6 +12,9 @@ from scatterdim.spaces import GraphSpace, Space
 SHAPED_UP_TO = 6_000
 # The most pairs of a vertex and an edge that are polished.
 POLISHED_UP_TO = 300_000
+# Edges run along two axes if the mean of their directions, each taken four times, is this long.
+ALIGNED = 0.5
+TURNS = np.exp(1j * np.radians(np.arange(0, 90, 3)))
 
 
 def positions(space: Space) -> np.ndarray:
@@ -57,10 +60,15 @@ def _polished_if_small(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 
 def _squared_up(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """Turned so that the edges run along the axes as far as they can, and so that it is wide."""
+    """Turned so that the edges run along the axes, or else into the smallest box; and so that it is wide."""
     at = places @ [1, 1j]
     along = at[edges[:, 1]] - at[edges[:, 0]]
-    at *= np.exp(-1j * np.angle(np.exp(4j * np.angle(along)).sum()) / 4)
+    direction = np.exp(4j * np.angle(along)).mean()
+    if abs(direction) >= ALIGNED:
+        at *= np.exp(-1j * np.angle(direction) / 4)
+    else:
+        turned = TURNS[:, None] * at
+        at = turned[(np.ptp(turned.real, axis=1) * np.ptp(turned.imag, axis=1)).argmin()]
     if np.ptp(at.imag) > np.ptp(at.real):
         at *= 1j
     return np.column_stack([at.real, at.imag])

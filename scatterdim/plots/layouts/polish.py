@@ -10,7 +10,8 @@ import numpy as np
 VERTEX_RANGE = 2.0
 EDGE_RANGE = 0.7
 VERTEX_PUSH = 0.9
-EDGE_PUSH = 1.5
+EDGE_PUSH = 2.0
+EDGE_PULL = 0.6
 # The longest moves, at first and at last.
 MOVES = (0.5, 0.02)
 STEP = 0.15
@@ -34,7 +35,7 @@ def polished(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
     rounds = int(np.clip(WORK // (size * len(edges)), *ROUNDS))
     # A vertex with many edges would otherwise be crushed by them.
     degrees = np.bincount(edges.ravel(), minlength=size)
-    stiffness = 1.5 / np.sqrt(np.sqrt(degrees[first] * degrees[second]))
+    stiffness = EDGE_PULL / np.sqrt(np.sqrt(degrees[first] * degrees[second]))
     for longest in np.linspace(*MOVES, rounds):
         apart = at[:, None] - at
         distances = np.maximum(np.abs(apart), TINY)
@@ -53,7 +54,9 @@ def polished(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
         gap = gaps[vertex, edge]
         direction = away[vertex, edge] / gap
         push = EDGE_PUSH * direction * np.maximum(0, EDGE_RANGE - gap) ** 2 / gap
-        pull = stiffness * along * (1 - 1 / np.maximum(np.abs(along), 1))
+        # The pull grows slowly, or the long edges around a crowded part would squeeze it.
+        lengths = np.maximum(np.abs(along), 1)
+        pull = stiffness * along / lengths * np.log(lengths)
         np.add.at(forces, vertex, push)
         np.add.at(forces, first[edge], -push * (1 - shares[vertex, edge]))
         np.add.at(forces, second[edge], -push * shares[vertex, edge])
