@@ -60,7 +60,7 @@ def _polished_if_small(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 
 def _squared_up(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """Turned so that the edges run along the axes, or else into the smallest box; and so that it is wide."""
+    """Turned so that the edges run along the axes, or else into the smallest square; and so that it is wide."""
     at = places @ [1, 1j]
     along = at[edges[:, 1]] - at[edges[:, 0]]
     direction = np.exp(4j * np.angle(along)).mean()
@@ -68,7 +68,7 @@ def _squared_up(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
         at *= np.exp(-1j * np.angle(direction) / 4)
     else:
         turned = TURNS[:, None] * at
-        at = turned[(np.ptp(turned.real, axis=1) * np.ptp(turned.imag, axis=1)).argmin()]
+        at = turned[np.maximum(np.ptp(turned.real, axis=1), np.ptp(turned.imag, axis=1)).argmin()]
     if np.ptp(at.imag) > np.ptp(at.real):
         at *= 1j
     return np.column_stack([at.real, at.imag])
