@@ -77,9 +77,5 @@ def _text(text: Text) -> Iterator[str]:
     turn = f' transform="rotate(-90 {x:.1f} {-y:.1f})"' * text.is_upright
     yield (
         f'<text x="{x:.1f}" y="{BASELINE * text.size - y:.1f}" font-size="{text.size:.3g}" '
-        f'fill="{text.colour}" text-anchor="{text.anchor}"{turn}>{html.escape(_legal(text.text))}</text>'
+        f'fill="{text.colour}" text-anchor="{text.anchor}"{turn}>{html.escape(text.text)}</text>'
     )
-
-
-def _legal(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
