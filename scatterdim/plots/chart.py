@@ -100,20 +100,20 @@ def line_chart(
             panel.lines.append(Lines(segments, colour(position), width=1, dashed=dashed))
             if not dashed:
                 dots = np.array(places).reshape(-1, 2)
-                panel.dots.append(
-                    Dots(
-                        dots,
-                        colour(position),
-                        4,
-                        "square" if position >= len(PALETTE) else "circle",
-                        name,
-                    )
-                )
+                panel.dots.append(_series_dots(dots, position, name))
     panel.axes = (
         axis(across, [x for x, _ in everything]),
         axis(up, [y for _, y in everything], logarithmic=logarithmic),
     )
     return panel
+
+
+def _series_dots(places: np.ndarray, position: int, name: str) -> Dots:
+    """Every other series has rings, so that it does not hide the one before."""
+    shade = colour(position)
+    if position % 2:
+        return Dots(places, shade, 5.5, "ring", name)
+    return Dots(places, shade, 3.5, "square" if position >= len(PALETTE) else "circle", name)
 
 
 def step_chart(start: float, steps: Sequence[tuple[float, int]], exact: bool) -> Scene:
