@@ -17,12 +17,17 @@ def product_scene(product: Certificate) -> Scene:
     panels = []
     for _, alike in groupby(enumerate(product["factors"], 1), key=lambda item: _shape(item[1])):
         (number, factor), *others = alike
-        name = f"factor {number}" + (f" (up to {others[-1][0]}, alike)" if others else "")
-        panels.append(_factor_panel(name, factor))
+        panel = _factor_panel(f"factor {number}", factor)
+        if others:
+            last = others[-1][0]
+            rest = (
+                f"factors {number + 1} to {last} differ" if others[1:] else f"factor {last} differs"
+            )
+            panel.subtitle = "; ".join(filter(None, [panel.subtitle, f"{rest} only in weights"]))
+        panels.append(panel)
     lengths = " × ".join(str(len(factor["scattering"])) for factor in product["factors"])
-    whole = f"{lengths} = {product['length']:,} pairs at ε = {product['eps']}, {product['class']}"
-    panels[0].title = f"{whole}. {panels[0].title.capitalize()}"
-    return Scene(panels)
+    whole = f"{lengths} = {product['length']:,} pairs at ε = {product['eps']}"
+    return Scene(panels, title=f"a product in {product['class']}, with {whole}")
 
 
 def _shape(factor: JsonObject) -> object:

@@ -78,7 +78,7 @@ class Canvas:
         np.fill_diagonal(gaps, np.inf)
         usual = np.percentile(gaps.min(axis=1), 25)
         extent = np.ptp(self.places, axis=0).max()
-        least = USUAL_SIDE * min(1, 0.15 + len(self.places) / 8)
+        least = USUAL_SIDE * min(1, 0.3 + len(self.places) / 16)
         return (
             float(np.clip(SPACING * extent / usual, least, LARGEST_SIDE)) if usual else USUAL_SIDE
         )

@@ -115,3 +115,4 @@ class Scene:
     panels: list[Panel]
     # Only a page asks for these.
     steps: Callable[[], list[Step]] = list
+    title: str = ""

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ TICK = 2.5
 # Between the data and the axes.
 INSET = 8
 LEGEND_KEY = 12
+NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def heading(panel: Panel, middle: float, height: float, width: float) -> Iterator[Text]:
@@ -24,11 +26,20 @@ def heading(panel: Panel, middle: float, height: float, width: float) -> Iterato
         (panel.subtitle, SMALL_SIZE, DARK_GREY),
         (panel.title, TITLE_SIZE, BLACK),
     ):
-        for line in reversed(
-            textwrap.wrap(text, int(width / (0.9 * LETTER * size)), break_on_hyphens=False)
-        ):
+        for line in reversed(_wrapped(text, int(width / (0.9 * LETTER * size)))):
             yield Text((middle, height + size / 2), line, shade, "middle", size)
             height += LINE_SPACING * size
+
+
+def _wrapped(text: str, letters: int) -> list[str]:
+    """In lines of even length, and never beside an equals sign."""
+    glued = text.replace(" = ", f"{NO_BREAK}={NO_BREAK}")
+    wrap = partial(textwrap.wrap, glued, break_on_hyphens=False)
+    lines = wrap(letters)
+    if len(lines) > 1:
+        narrower = range(len(glued) // len(lines), letters + 1)
+        lines = next(even for even in map(wrap, narrower) if len(even) <= len(lines))
+    return [line.replace(NO_BREAK, " ") for line in lines]
 
 
 def axis_marks(axes: tuple[Axis, Axis], transform: Transform, size: np.ndarray) -> Iterator[Mark]:

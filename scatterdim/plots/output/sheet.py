@@ -70,8 +70,11 @@ def arrange(scene: Scene) -> Sheet:
         left += high[0] - low[0] + GUTTER
         width = max(width, left - GUTTER)
         bottom = min(bottom, top - (high[1] - low[1]))
+    title = list(heading(Panel(scene.title), width / 2, SMALL_SIZE, width))
+    panels[0].frame.extend(title)
+    height = box_around(title)[1, 1] - bottom
     shift = np.array([MARGIN, MARGIN - bottom])
-    return Sheet(width + 2 * MARGIN, 2 * MARGIN - bottom, [panel.moved(shift) for panel in panels])
+    return Sheet(width + 2 * MARGIN, height + 2 * MARGIN, [panel.moved(shift) for panel in panels])
 
 
 def _drawn(panel: Panel, side: float) -> tuple[Placed, np.ndarray]:
