@@ -98,3 +98,13 @@ def test_an_outerplanar_graph_lies_on_a_circle():
 def test_a_tree_is_drawn_in_levels():
     heights = positions(scatterdim.from_graph(nx.balanced_tree(2, 3)))[:, 1]
     assert np.unique(heights, return_counts=True)[1].tolist() == [8, 4, 2, 1]
+
+
+def test_no_edge_runs_through_a_vertex_of_a_tangled_graph():
+    space = scatterdim.from_graph(nx.davis_southern_women_graph())
+    places = positions(space)
+    along = np.linspace(0, 1, 200)[:, None, None]
+    for u, v, _ in space.edges:
+        edge = along * places[u] + (1 - along) * places[v]
+        gaps = np.linalg.norm(edge - np.delete(places, [u, v], axis=0), axis=2)
+        assert gaps.min() > np.ptp(places, axis=0).max() / 36

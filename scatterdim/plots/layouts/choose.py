@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 from scatterdim.plots.layouts import planar, shapes
+from scatterdim.plots.layouts.hopping import freed
 from scatterdim.plots.layouts.polish import polished
 from scatterdim.plots.layouts.stress import by_distances, flatten
 from scatterdim.spaces import GraphSpace, Space
@@ -12,6 +13,9 @@ from scatterdim.spaces import GraphSpace, Space
 SHAPED_UP_TO = 6_000
 # The most pairs of a vertex and an edge that are polished.
 POLISHED_UP_TO = 300_000
+# With more edges than this, or so many for each vertex, no vertex finds a free place.
+FREED_UP_TO = 700
+SPARSE = 4
 # Edges run along two axes if the mean of their directions, each taken four times, is this long.
 ALIGNED = 0.5
 TURNS = np.exp(1j * np.radians(np.arange(0, 90, 3)))
@@ -41,7 +45,10 @@ def _of_graph(space: GraphSpace) -> np.ndarray:
     places = by_distances(hops)
     if is_planar and planar.has_crossing(places, edges):
         places = _untangled(graph)
-    return _squared_up(_polished_if_small(places, edges), edges)
+    places = _polished_if_small(places, edges)
+    if not is_planar and len(edges) <= min(FREED_UP_TO, SPARSE * len(space)):
+        places = freed(places, edges)
+    return _squared_up(places, edges)
 
 
 def _untangled(graph: nx.Graph) -> np.ndarray:
