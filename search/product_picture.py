@@ -23,7 +23,7 @@ def product_scene(product: Certificate) -> Scene:
             rest = (
                 f"factors {number + 1} to {last} differ" if others[1:] else f"factor {last} differs"
             )
-            panel.subtitle = "; ".join(filter(None, [panel.subtitle, f"{rest} only in weights"]))
+            panel.subtitle = "; ".join(filter(None, [panel.subtitle, f"{rest} only in lengths"]))
         panels.append(panel)
     lengths = " × ".join(str(len(factor["scattering"])) for factor in product["factors"])
     whole = f"{lengths} = {product['length']:,} pairs at ε = {product['eps']}"
@@ -31,7 +31,8 @@ def product_scene(product: Certificate) -> Scene:
 
 
 def _shape(factor: JsonObject) -> object:
-    return factor["scattering"], [edge[:2] for edge in factor["instance"]["edges"]]
+    edges = [edge[:2] for edge in factor["instance"]["edges"]]
+    return factor["scattering"], factor.get("terminals"), edges
 
 
 def _factor_panel(name: str, factor: JsonObject) -> Panel:

@@ -32,12 +32,15 @@ def heading(panel: Panel, middle: float, height: float, width: float) -> Iterato
 
 
 def _wrapped(text: str, letters: int) -> list[str]:
-    """In lines of even length, and never beside an equals sign."""
-    glued = text.replace(" = ", f"{NO_BREAK}={NO_BREAK}")
+    """In lines of even length, and neither beside an equals sign nor within a remark that fits a line."""
+    remarks = text.replace(" = ", f"{NO_BREAK}={NO_BREAK}").split("; ")
+    glued = "; ".join(
+        remark.replace(" ", NO_BREAK) if len(remark) < letters else remark for remark in remarks
+    )
     wrap = partial(textwrap.wrap, glued, break_on_hyphens=False)
     lines = wrap(letters)
     if len(lines) > 1:
-        narrower = range(len(glued) // len(lines), letters + 1)
+        narrower = range(min(letters, max(map(len, glued.split(" ")))), letters + 1)
         lines = next(even for even in map(wrap, narrower) if len(even) <= len(lines))
     return [line.replace(NO_BREAK, " ") for line in lines]
 
