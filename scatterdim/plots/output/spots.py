@@ -28,6 +28,8 @@ CLEARLY_FARTHER = 4
 PER_GAP = 0.4
 FOR_LEADER = 5
 PER_SHARE = 4
+# A weight this near to another edge could be taken for that one's.
+WEIGHT_MARGIN = 2
 USUAL_DOT = 5
 SAMPLE_SPACING = 2.5
 # Of more segments than this, a sample will do.
@@ -74,9 +76,10 @@ class Scenery:
             + OVER_TEXT * overlaps(spots, self._text_middles, self._text_halves)
             + OVER_DOT * _largest(is_covered, self._radii[is_near])
         )
+        margin = 0 if text.towards is None else WEIGHT_MARGIN
         for samples, darkness in self._lines:
-            near = samples[_is_near(spots, samples, 0)]
-            costs += OVER_LINE * darkness * overlaps(spots, near, np.zeros(2))
+            near = samples[_is_near(spots, samples, margin)]
+            costs += OVER_LINE * darkness * overlaps(spots, near, np.full(2, margin))
         return spots._replace(costs=costs)
 
     def _around_dot(self, text: Text) -> Spots:

@@ -1,0 +1,83 @@
+"""Captions, measured by matplotlib's own extents and not by our estimates."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import epas
+from scatterdim.plots.output.frames import INSET
+from scatterdim.plots.output.render import POINTS_PER_INCH, to_figure
+from scatterdim.plots.output.sheet import arrange
+from scatterdim.plots.scene import BLUE, Axis, Dots, Panel, Scene, Text
+from search.reporting.gallery import record_scene
+
+# So many dots a point, lest rounding to pixels decide.
+RESOLUTION = 4
+
+
+def boxes_of(sheet):
+    """Each text with its box, in points."""
+    figure = to_figure(sheet)
+    figure.set_dpi(RESOLUTION * POINTS_PER_INCH)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    to_points = figure.axes[0].transData.inverted()
+    return [
+        (text.get_text(), text.get_window_extent(renderer).transformed(to_points))
+        for text in figure.axes[0].texts
+    ]
+
+
+def collisions(scene):
+    sheet = arrange(scene)
+    boxes = boxes_of(sheet)
+    found = [
+        (a, b) for (a, box), (b, other) in itertools.combinations(boxes, 2) if box.overlaps(other)
+    ]
+    for dots in (mark for mark in sheet.marks if isinstance(mark, Dots)):
+        found += [
+            (text, "a dot")
+            for text, box in boxes
+            if box.padded(0.4 * dots.size).count_contains(dots.places)
+        ]
+    return found
+
+
+def test_collisions_are_seen():
+    texts = [Text((0, 0), name, anchor="middle") for name in "ab"]
+    panel = Panel("", dots=[Dots(np.array([(0, 0), (1, 1)]), BLUE)], texts=texts)
+    assert collisions(Scene([panel])) == [("a", "b"), ("a", "a dot"), ("b", "a dot")]
+
+
+@pytest.mark.parametrize(("name", "eps"), [("treewidth:2", "0.24"), ("euclidean:2", "0.19")])
+def test_a_crowded_record_keeps_its_captions_apart(name, eps):
+    assert collisions(record_scene(name, eps)) == []
+
+
+def test_a_label_keeps_off_its_large_marker():
+    assert collisions(epas.solve(nx.path_graph(9), 3)._scene()) == []
+
+
+def test_a_caption_keeps_off_the_axes():
+    # Unnamed dots leave room only towards the axis.
+    places = np.array([(0, 0), *itertools.product((-4, 0, 4), (4, 8)), (-60, 40), (60, 40)])
+    axes = Axis("across", [(0, "tick")]), Axis("up", [])
+    panel = Panel("", dots=[Dots(places, BLUE)], texts=[Text((0, 0), "caption")], axes=axes)
+    sheet = arrange(Scene([panel]))
+    axis_height = sheet.panels[0].transform.of((0, 0))[1] - INSET
+    assert dict(boxes_of(sheet))["caption"].y0 > axis_height
+    assert collisions(Scene([panel])) == []
+
+
+def test_a_drawing_grows_only_for_captions_that_need_it():
+    def scale(caption):
+        places = np.array(list(itertools.product(range(6), repeat=2)))
+        panel = Panel(
+            "", dots=[Dots(places, BLUE)], texts=[Text(at, caption) for at in places], side=120
+        )
+        assert collisions(Scene([panel])) == []
+        return arrange(Scene([panel])).panels[0].transform.scale[0]
+
+    assert scale("longer name") > scale("a") == 120 / 5
