@@ -108,3 +108,10 @@ def test_no_edge_runs_through_a_vertex_of_a_tangled_graph():
         edge = along * places[u] + (1 - along) * places[v]
         gaps = np.linalg.norm(edge - np.delete(places, [u, v], axis=0), axis=2)
         assert gaps.min() > np.ptp(places, axis=0).max() / 36
+
+
+@pytest.mark.parametrize("sides", [(3, 3), (6, 6), (4, 30)])
+def test_a_grid_is_drawn_straight(sides):
+    space = scatterdim.from_graph(nx.grid_2d_graph(*sides))
+    assert sorted(np.ptp(positions(space), axis=0) + 1) == list(sides)
+    assert faults_in_drawing(space) == []

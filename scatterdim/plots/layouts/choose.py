@@ -48,7 +48,9 @@ def _of_graph(space: GraphSpace) -> np.ndarray:
     places = _polished_if_small(places, edges)
     if not is_planar and len(edges) <= min(FREED_UP_TO, SPARSE * len(space)):
         places = freed(places, edges)
-    return _squared_up(places, edges)
+    places = _squared_up(places, edges)
+    lattice = shapes.on_lattice(graph, places)
+    return places if lattice is None else lattice
 
 
 def _untangled(graph: nx.Graph) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Trees in levels, and outerplanar graphs on a circle."""
+"""Trees in levels, outerplanar graphs on a circle, and grids on a lattice."""
 
 import networkx as nx
 import numpy as np
@@ -84,3 +84,20 @@ def on_circle(graph: nx.Graph) -> np.ndarray | None:
         angles = angle + fan * ((np.arange(len(own)) + 0.5) / max(1, len(own)) - 0.5)
         places[own] = LEAF_CIRCLE * np.column_stack([np.sin(angles), np.cos(angles)])
     return places
+
+
+def on_lattice(graph: nx.Graph, places: np.ndarray) -> np.ndarray | None:
+    """Each edge as a unit step along its nearer axis. None if the steps do not fit together."""
+    at = places @ [1, 1j]
+
+    def step(u: int, v: int) -> complex:
+        return 1j ** round(np.angle(at[v] - at[u]) / (np.pi / 2))
+
+    cells = {0: 0j}
+    for u, v in nx.bfs_edges(graph, 0):
+        cells[v] = cells[u] + step(u, v)
+    if len(set(cells.values())) < len(graph):
+        return None
+    if any(cells[v] - cells[u] != step(u, v) for u, v in graph.edges):
+        return None
+    return np.array([(cells[vertex].real, cells[vertex].imag) for vertex in range(len(graph))])
