@@ -7,6 +7,7 @@ import numpy as np
 from scatterdim.exact import show
 from scatterdim.plots.canvas import segments
 from scatterdim.plots.layouts.choose import positions
+from scatterdim.plots.layouts.hopping import freed
 from scatterdim.plots.scene import BLACK, BLUE, GREY, RED, Dots, Lines, Panel, Scene, Text
 from scatterdim.spaces import MatrixSpace
 from search.lemmas.checking.facts import CLAIM, Fact, Inequality, Problem
@@ -44,17 +45,21 @@ def _graph(example: Counterexample, claimed: set[frozenset[str]]) -> Panel:
     largest = max(example.distances.values(), default=0) or 1
     drawn = [[round(float(d(a, b) / largest), 6) + SPREAD * (a != b) for b in sites] for a in sites]
     places = positions(MatrixSpace(drawn))
+    links = []
     for (i, a), (j, b) in combinations(enumerate(sites), 2):
         in_claim = any(frozenset((x, y)) in claimed for x in groups[a] for y in groups[b])
         is_implied = any(d(a, c) + d(c, b) == d(a, b) for c in sites if c not in (a, b))
         if in_claim or not is_implied:
-            shade = RED if in_claim else GREY
-            panel.lines.append(Lines(segments(places, [(i, j)]), shade, 1.2, dashed=is_implied))
-            panel.texts.append(
-                Text(
-                    places[i], show(d(a, b)), RED if in_claim else BLACK, size=8, towards=places[j]
-                )
-            )
+            links.append((i, j, in_claim, is_implied))
+    if len(sites) > 2:
+        places = freed(places, np.array([link[:2] for link in links]))
+    for i, j, in_claim, is_implied in links:
+        shade = RED if in_claim else GREY
+        panel.lines.append(Lines(segments(places, [(i, j)]), shade, 1.2, dashed=is_implied))
+        length = show(d(sites[i], sites[j]))
+        panel.texts.append(
+            Text(places[i], length, RED if in_claim else BLACK, size=8, towards=places[j])
+        )
     panel.dots.append(Dots(places, BLUE, 7))
     for place, names in zip(places, groups.values(), strict=True):
         panel.texts.append(Text(place, " = ".join(names), BLUE, size=10))
