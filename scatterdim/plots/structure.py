@@ -36,6 +36,9 @@ BAG_LETTER = 3.8
 LEVEL_HEIGHT = 22
 ROW_HEIGHT = 13
 LARGEST_TREE = 560
+# An edge ends just inside its bag, which is at least this high and this wide for each letter.
+BAG_HEIGHT = 5
+PORT_LETTER = 3.2
 # A tree of dots with fewer leaves than this is drawn flatter.
 LEAST_ROWS = 24
 LARGEST_BAG_SHADE = tint(RED, 0.35)
@@ -107,7 +110,7 @@ def _tree_panel(decomposition: TreeDecomposition, short: dict[str, str]) -> Pane
     contents = [" ".join(short[label] for label in bag) for bag in bags]
     sizes = [str(len(bag)) for bag in bags]
     for texts in [contents, sizes][len(short) > NAMED_UP_TO :]:
-        nodes = _with_room_for(tree, max(map(len, texts)))
+        nodes, ports = _with_room_for(tree, texts)
         if np.ptp(nodes, axis=0).max() <= LARGEST_TREE:
             panel.side = np.ptp(nodes, axis=0).max()
             panel.subtitle = "each bag by its size" * (texts is sizes)
@@ -116,21 +119,36 @@ def _tree_panel(decomposition: TreeDecomposition, short: dict[str, str]) -> Pane
                 panel.texts.append(
                     Text(node, f" {text} ", anchor="middle", size=6.5, backing=shade)
                 )
-            break
-    else:
-        sideways = -levels(tree, from_end=True)[:, ::-1]
-        nodes = sideways / np.maximum(np.ptp(sideways, axis=0), (1, LEAST_ROWS)) * (1, 0.7)
-        panel.side = CROWDED_SIDE
-        panel.dots.append(Dots(nodes[~is_largest], BLUE, 1.6))
-        panel.dots.append(Dots(nodes[is_largest], RED, 2.4, legend="the largest bags"))
-    panel.lines.append(Lines(segments(nodes, decomposition.edges), GREY, width=0.6))
+            panel.lines.append(Lines(_between_ports(nodes, ports, decomposition.edges), GREY))
+            return panel
+    sideways = -levels(tree, from_end=True)[:, ::-1]
+    nodes = sideways / np.maximum(np.ptp(sideways, axis=0), (1, LEAST_ROWS)) * (1, 0.7)
+    panel.side = CROWDED_SIDE
+    panel.dots.append(Dots(nodes[~is_largest], BLUE, 1.6))
+    panel.dots.append(Dots(nodes[is_largest], RED, 2.4, legend="the largest bags"))
+    panel.lines.append(Lines(segments(nodes, decomposition.edges), GREY))
     return panel
 
 
-def _with_room_for(tree: nx.Graph, letters: int) -> np.ndarray:
-    """In points: downwards or sideways, whichever is the more compact."""
+def _with_room_for(tree: nx.Graph, texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """In points: downwards or sideways, whichever is the more compact.
+
+    With each bag's place comes its port: the way from its middle to the side that faces a level.
+    """
     grid = levels(tree)
-    width = BAG_LETTER * (letters + 1.5)
-    downwards = grid * (width, LEVEL_HEIGHT)
-    sideways = -grid[:, ::-1] * (width + LEVEL_HEIGHT, ROW_HEIGHT)
-    return min(downwards, sideways, key=lambda nodes: np.ptp(nodes, axis=0).max())
+    letters = np.array([len(text) for text in texts])
+    width = BAG_LETTER * (letters.max() + 2)
+    downwards = grid * (width, LEVEL_HEIGHT), np.tile((0, BAG_HEIGHT / 2), (len(texts), 1))
+    sideways = (
+        -grid[:, ::-1] * (width + LEVEL_HEIGHT, ROW_HEIGHT),
+        np.outer(letters, (PORT_LETTER / 2, 0)),
+    )
+    return min(downwards, sideways, key=lambda drawing: np.ptp(drawing[0], axis=0).max())
+
+
+def _between_ports(
+    nodes: np.ndarray, ports: np.ndarray, edges: Sequence[Sequence[int]]
+) -> np.ndarray:
+    """From middle to middle, an edge could pass behind a third bag."""
+    ends = segments(nodes, edges)
+    return ends + segments(ports, edges) * np.sign(ends[:, ::-1] - ends)
