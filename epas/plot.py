@@ -22,7 +22,7 @@ from scatterdim.plots.scene import (
     Scene,
     Step,
     Text,
-    colour,
+    distinct_colours,
 )
 from scatterdim.spaces import GraphSpace, Space
 
@@ -59,16 +59,21 @@ def run_scene(space: Space, run: Run) -> Scene:
     return cluster_scene(space, run.centers, distances.argmin(axis=0), str(run), run)
 
 
+def _shades(canvas: Canvas, centers: Sequence[Site]) -> list[str]:
+    return distinct_colours(np.array([canvas.place_of(center) for center in centers]))
+
+
 def _clusters(canvas: Canvas, centers: Sequence[Site], owner: np.ndarray, title: str) -> Panel:
+    shades = _shades(canvas, centers)
     panel = canvas.panel(title)
     points = canvas.places[canvas.space.points]
-    for cluster in range(len(centers)):
-        panel.dots.append(Dots(points[owner == cluster], colour(cluster), canvas.dot_size))
+    for cluster, shade in enumerate(shades):
+        panel.dots.append(Dots(points[owner == cluster], shade, canvas.dot_size))
     if (owner == OUTLIER).any():
         panel.dots.append(
             Dots(points[owner == OUTLIER], BLACK, canvas.dot_size + 1.5, "ring", "outlier")
         )
-    panel.dots += _centers(canvas, centers)
+    panel.dots += _centers(canvas, centers, shades)
     if len(centers) <= NAMED_UP_TO:
         named = [center for center in centers if isinstance(center, str)]
         panel.texts += [
@@ -77,11 +82,13 @@ def _clusters(canvas: Canvas, centers: Sequence[Site], owner: np.ndarray, title:
     return panel
 
 
-def _centers(canvas: Canvas, centers: Sequence[Site]) -> list[Dots]:
+def _centers(canvas: Canvas, centers: Sequence[Site], shades: list[str]) -> list[Dots]:
     places = np.array([canvas.place_of(center) for center in centers])
     if len(centers) > NAMED_UP_TO:
-        return [Dots(places, BLACK, 2.5, "square", "center")]
-    coloured = [Dots(place, colour(cluster), 5, "square") for cluster, place in enumerate(places)]
+        return [Dots(places, BLACK, canvas.dot_size + 1.5, "square", "center")]
+    coloured = [
+        Dots(place, shade, 5, "square") for place, shade in zip(places, shades, strict=True)
+    ]
     return [Dots(places, BLACK, 7.5, "square", "center"), *coloured]
 
 
@@ -98,6 +105,7 @@ def _progress(run: Run) -> Panel:
 
 
 def _steps(canvas: Canvas, run: Run) -> list[Step]:
+    shades = _shades(canvas, run.centers or run.steps[-1].centers)
     steps = []
     for number in spread(len(run.steps), MOST_STEPS):
         iteration = run.steps[number]
@@ -106,7 +114,7 @@ def _steps(canvas: Canvas, run: Run) -> list[Step]:
         requests += [step.request for step in run.steps[: number + 1] if step.cluster == cluster]
         here = Dots(np.array([(number, iteration.value)]), RED, 9, "ring")
         marks: dict[int, Sequence[Mark]] = {
-            0: _marks(canvas, iteration, requests),
+            0: _marks(canvas, iteration, requests, shades),
             1: [here] * bool(np.isfinite(iteration.value)),
         }
         steps.append(Step(_story(canvas.space, number + 1, iteration, len(requests)), marks))
@@ -129,9 +137,11 @@ def _story(space: Space, number: int, iteration: Iteration, requests: int) -> st
     )
 
 
-def _marks(canvas: Canvas, iteration: Iteration, requests: list[Request]) -> list[Mark]:
+def _marks(
+    canvas: Canvas, iteration: Iteration, requests: list[Request], shades: list[str]
+) -> list[Mark]:
     space = canvas.space
-    shade = colour(iteration.cluster)
+    shade = shades[iteration.cluster]
     asking = [space.point_index(point) for point, _ in requests]
     marks: list[Mark] = []
     for vertex, (_, radius) in list(zip(asking, requests, strict=True))[-MOST_BALLS:]:
@@ -152,7 +162,7 @@ def _marks(canvas: Canvas, iteration: Iteration, requests: list[Request]) -> lis
         marks.append(Dots(canvas.place_of(centers[iteration.cluster]), shade, 4, "square"))
         centers[iteration.cluster] = iteration.center
     name = Text(canvas.places[asking[-1]], iteration.request.point, RED, size=9, backing=WHITE)
-    return [*marks, *_centers(canvas, centers), name]
+    return [*marks, *_centers(canvas, centers, shades), name]
 
 
 def _weights(canvas: Canvas, probabilities: np.ndarray) -> list[Dots]:

@@ -24,6 +24,17 @@ def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
+def distinct_colours(places: np.ndarray) -> list[str]:
+    """Each place in turn gets the colour whose nearest use is the farthest away."""
+    nearest = np.full((len(places), len(PALETTE)), np.inf)
+    chosen = []
+    for place, distances in zip(places, nearest, strict=True):
+        index = int(distances.argmax())
+        chosen.append(PALETTE[index])
+        nearest[:, index] = np.minimum(nearest[:, index], np.hypot(*(places - place).T))
+    return chosen
+
+
 def channels(code: str) -> list[int]:
     return [int(code[i : i + 2], 16) for i in (1, 3, 5)]
 

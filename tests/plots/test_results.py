@@ -1,16 +1,19 @@
 """Every result draws itself, in every format."""
 
+import itertools
 import shutil
 import subprocess
 from xml.etree import ElementTree
 
 import networkx as nx
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import epas
 import scatterdim
 import search
+from scatterdim.plots.scene import distinct_colours
 
 GRID = nx.grid_2d_graph(3, 3)
 RESULTS = {
@@ -64,3 +67,11 @@ def test_the_matrix_shows_true_distances(tmp_path):
     scatterdim.scatter_dimension(space, "1/4").plot(tmp_path / "p.svg")
     # No edge is this long.
     assert "237" in texts((tmp_path / "p.svg").read_text())
+
+
+def test_neighbouring_clusters_differ_in_colour():
+    # In rows of eight, colours taken in turn would repeat down each column.
+    places = np.array(list(itertools.product(range(5), range(8))))
+    shades = np.reshape(distinct_colours(places), (5, 8))
+    assert (shades[1:] != shades[:-1]).all()
+    assert (shades[:, 1:] != shades[:, :-1]).all()
