@@ -79,7 +79,7 @@ class Matrix:
         finite = (key for key in np.unique(keys) if key < numbers.space.infinite)
         if not all(map(numbers.is_exact, finite)):
             self.panel.subtitle = "the numbers are rounded; the colours are exact"
-        cell_width = max(CELL, 0.62 * TEXT_SIZE * max(map(len, texts.values())) + 2)
+        cell_width = max(CELL, 0.62 * TEXT_SIZE * max(map(len, texts.values())) + 4)
         self.panel.side = max(LEAST_SIDE, cell_width * (len(keys) + 1))
         for (row, column), text in texts.items():
             colour = WHITE if row == column else BLACK

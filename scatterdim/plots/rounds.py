@@ -52,9 +52,10 @@ def mark_rounds(canvas: Canvas, panel: Panel, rounds: Sequence[Round]) -> str:
     """Returns what is left to say of the marks."""
     centers = np.array([canvas.place_of(center) for center, _, _ in rounds]).reshape(-1, 2)
     points = canvas.places[[point for _, point, _ in rounds]]
-    size = max(3.5, 1.3 * canvas.dot_size)
+    size = max(4, 1.35 * canvas.dot_size)
     if not isinstance(canvas.space, GraphSpace):
-        panel.lines.append(Lines(np.stack([centers, points], axis=1), tint(BLACK, 0.15), 0.4))
+        links = np.stack([centers, points], axis=1)
+        panel.lines.append(Lines(links, tint(BLACK, 0.15), 0.4, legend="pair"))
     is_named = len(rounds) <= NAMED_UP_TO
     groups = np.array_split(np.arange(len(rounds)), 1 if is_named else SHADES)
     strengths = np.linspace(1, PALEST, len(groups))[::-1].tolist()
@@ -63,9 +64,9 @@ def mark_rounds(canvas: Canvas, panel: Panel, rounds: Sequence[Round]) -> str:
             Dots(centers[group], tint(BLUE, strength), size, "square", "center" * (strength == 1))
         )
     for group, strength in zip(groups, strengths, strict=True):
-        panel.dots.append(Dots(points[group], WHITE, 0.85 * size))
+        panel.dots.append(Dots(points[group], WHITE, 0.8 * size))
         panel.dots.append(
-            Dots(points[group], tint(RED, strength), 0.7 * size, legend="point" * (strength == 1))
+            Dots(points[group], tint(RED, strength), 0.66 * size, legend="point" * (strength == 1))
         )
     if not is_named:
         return "later pairs are darker"

@@ -12,7 +12,7 @@ from scatterdim.plots.scene import BLACK, WHITE, Lines, Mark, Text
 OVERLAP_PRICES = (0, 1, 3, 10, 30, OVER_TEXT, OVER_TEXT)
 LEADER_WIDTH = 0.35
 # Two captions stand this much farther apart than their boxes, lest they read as one.
-PADDING = np.array([3.0, 0.0])
+PADDING = np.array([3.0, 1.0])
 
 
 class Captioned(NamedTuple):

@@ -1,5 +1,6 @@
 """What stands around a drawing: its heading, its axes and its legend. All sizes are in points."""
 
+import math
 import textwrap
 from collections.abc import Iterator
 from functools import partial
@@ -75,14 +76,17 @@ def axis_marks(axes: tuple[Axis, Axis], transform: Transform, size: np.ndarray) 
 
 
 def legend(panel: Panel, middle: float, height: float, width: float) -> Iterator[Mark]:
-    rows: list[list[tuple[Dots | Lines | Boxes, float]]] = [[]]
-    for mark in panel.marks:
-        if not isinstance(mark, Text) and mark.legend:
-            room = 2 * LEGEND_KEY + text_width(mark.legend, SMALL_SIZE)
-            if rows[-1] and room + sum(taken for _, taken in rows[-1]) > width + LEGEND_KEY:
-                rows.append([])
-            rows[-1].append((mark, room))
-    for row in rows:
+    entries = [
+        (mark, 2 * LEGEND_KEY + text_width(mark.legend, SMALL_SIZE))
+        for mark in panel.marks
+        if not isinstance(mark, Text) and mark.legend
+    ]
+    if not entries:
+        return
+    row_count = math.ceil(sum(room for _, room in entries) / (width + LEGEND_KEY))
+    per_row = math.ceil(len(entries) / row_count)
+    for start in range(0, len(entries), per_row):
+        row = entries[start : start + per_row]
         left = middle - (sum(room for _, room in row) - LEGEND_KEY) / 2
         for mark, room in row:
             yield _key(mark, np.array([left + LEGEND_KEY / 2, height]))

@@ -9,6 +9,8 @@ from scatterdim.plots.scene import Text
 # Widths as shares of the font's size. They are those of DejaVu Sans, which is wider than most.
 LETTER = 0.61
 NARROW = 0.38
+WIDE = 0.85
+WIDE_LETTERS = frozenset("≤≥<>=+−×≈∞%mwMW")
 NARROW_LETTERS = frozenset("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹ ,.:;()fijlrt")
 
 
@@ -16,6 +18,8 @@ def text_width(text: str, size: float) -> float:
     def share(letter: str) -> float:
         if unicodedata.east_asian_width(letter) in "WF":
             return 1
+        if letter in WIDE_LETTERS:
+            return WIDE
         return NARROW if letter in NARROW_LETTERS else LETTER + 0.1 * letter.isupper()
 
     return size * sum(map(share, text))

@@ -19,7 +19,7 @@ LEAST_WIDTH = 200
 # A drawing grows by this factor, again and again, while that pays: by so much a caption, or so much in all.
 GROWTH = 1.15
 WORTH_PER_CAPTION = 0.2
-LEAST_WORTH = 6
+LEAST_WORTH = 9
 
 
 class Placed(NamedTuple):
