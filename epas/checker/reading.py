@@ -4,7 +4,6 @@ Once read, every position is in range, and every number is finite and not negati
 projection are the exception, and are tested where they are used.
 """
 
-import base64
 import math
 from typing import NamedTuple, TypeAlias
 
@@ -42,7 +41,7 @@ from epas.checker.proofs import (
 )
 from epas.checker.rounding import HUGE, Array
 from scatterdim import limits
-from scatterdim.certificates.document import field, items, position, typed
+from scatterdim.certificates.document import decoded, field, items, position, typed
 from scatterdim.errors import InputError, shorten
 from scatterdim.exact import derived, non_negative, positive
 
@@ -138,7 +137,7 @@ def _traces(record: Record, sizes: Sizes) -> Traces:
         raise InputError("'points' must be distinct")
     nodes = [
         Weighing(
-            _decoded(field(node, "weights"), "weights", "<u2").astype(np.int64),
+            decoded(field(node, "weights"), "weights", "<u2").astype(np.int64),
             _positions(node, "together", len(points)) if "together" in node else None,
         )
         for node in items(record, "nodes", dict)
@@ -184,7 +183,7 @@ def _spatial(record: Record, sizes: Sizes) -> Spatial:
     for node in items(record, "tree", dict):
         bid = _bid(node, sizes, len(anchors)) if "multipliers" in node else None
         nodes.append(Placing(bid, _division(node, sizes)))
-    axes = _decoded(record["axes"], "axes", "<f8") if "axes" in record else None
+    axes = decoded(record["axes"], "axes", "<f8") if "axes" in record else None
     return Spatial(anchors, nodes, axes)
 
 
@@ -211,7 +210,7 @@ def _group(record: Record, sizes: Sizes) -> Group:
     if not 0 < size <= limits.SEMIDEFINITE_GROUP:
         raise InputError(f"a group must have from 1 to {limits.SEMIDEFINITE_GROUP} points")
     amounts = _doubles(field(record, "amounts"), "amounts")
-    cuts = _decoded(field(record, "cuts"), "cuts", "<u2").astype(np.int64)
+    cuts = decoded(field(record, "cuts"), "cuts", "<u2").astype(np.int64)
     if len(cuts) != 3 * len(amounts) or (cuts >= size).any():
         raise InputError("'cuts' must hold three positions in the group for each amount")
     if "prices" in record:
@@ -233,16 +232,8 @@ def _mix(record: Record, anchors: int) -> Array:
     return mix
 
 
-def _decoded(text: object, name: str, kind: str) -> Array:
-    """Little-endian numbers in base 64."""
-    try:
-        return np.frombuffer(base64.b64decode(typed(text, str, name), validate=True), kind)
-    except ValueError:
-        raise InputError(f"'{name}' is not a list of numbers in base 64") from None
-
-
 def _doubles(text: object, name: str, size: int | None = None, kind: str = "<f8") -> Array:
-    values = _decoded(text, name, kind).astype(float)
+    values = decoded(text, name, kind).astype(float)
     if size not in (None, len(values)) or not ((values >= 0) & (values <= HUGE)).all():
         raise InputError(f"'{name}' must hold {size or 'finite'} numbers, none negative")
     return values

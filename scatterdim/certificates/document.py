@@ -1,6 +1,9 @@
 """The envelope that all certificates share, and reading their fields as untrusted input."""
 
+import base64
 from typing import TypeAlias
+
+import numpy as np
 
 from scatterdim.errors import InputError, shorten
 from scatterdim.exact import Reader, fraction
@@ -44,6 +47,15 @@ def typed(value: Json, kind: type, name: str) -> Json:
             f"{name} must be {_KIND_NAMES.get(kind, kind.__name__)}, got {shorten(value)}"
         )
     return value
+
+
+def decoded(text: Json, name: str, kind: str) -> np.ndarray:
+    """Numbers of this numpy type, from base 64."""
+    typed(text, str, f"'{name}'")
+    try:
+        return np.frombuffer(base64.b64decode(text, validate=True), kind)
+    except ValueError:
+        raise InputError(f"'{name}' is not a list of numbers in base 64") from None
 
 
 def field(record: Json, name: str, kind: type | None = None) -> Json:

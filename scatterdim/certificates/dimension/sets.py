@@ -1,23 +1,8 @@
 """Many sets at once, each a row of 64-bit words."""
 
-import base64
-import binascii
-
 import numpy as np
 
-from scatterdim.certificates.document import field
-from scatterdim.errors import InputError
-from scatterdim.jsonlike import Json
-
 ONE = np.uint64(1)
-
-
-def read_numbers(record: Json, name: str, kind: str) -> np.ndarray:
-    """Little-endian whole numbers, in base 64."""
-    try:
-        return np.frombuffer(base64.b64decode(field(record, name, str), validate=True), kind)
-    except (binascii.Error, ValueError) as error:
-        raise InputError(f"'{name}' is no list of numbers in base 64: {error}") from None
 
 
 def pack(table: np.ndarray) -> np.ndarray:

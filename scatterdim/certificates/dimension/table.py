@@ -13,11 +13,11 @@ from scatterdim.certificates.dimension.sets import (
     colours,
     common_sizes,
     pack,
-    read_numbers,
     sizes,
     unions,
     unpack,
 )
+from scatterdim.certificates.document import decoded, field
 from scatterdim.errors import InputError, require
 from scatterdim.jsonlike import Json
 
@@ -61,11 +61,11 @@ class _Table:
         self.far_points = pack(relation.far)
         self.near_centers = pack(relation.near.T)
         self.symmetries = relation.symmetries(record)
-        self.bounds = read_numbers(record, "bounds", "<u2").astype(int)
-        self.counts = read_numbers(record, "counts", "<u4").astype(int)
-        self.successors = read_numbers(record, "successors", "<u4").astype(int)
-        self.images = read_numbers(record, "images", "<u2")
-        words = read_numbers(record, "states", "<u8")
+        self.bounds = decoded(field(record, "bounds"), "bounds", "<u2").astype(int)
+        self.counts = decoded(field(record, "counts"), "counts", "<u4").astype(int)
+        self.successors = decoded(field(record, "successors"), "successors", "<u4").astype(int)
+        self.images = decoded(field(record, "images"), "images", "<u2")
+        words = decoded(field(record, "states"), "states", "<u8")
         everything = pack(np.ones((1, self.size), bool))
         fits = (
             len(words) == len(self.bounds) * everything.size
