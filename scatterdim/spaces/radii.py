@@ -12,7 +12,7 @@ from scatterdim.exact import root_between
 from scatterdim.spaces.base import Space
 from scatterdim.spaces.rounded import RoundedSpace
 from scatterdim.spaces.sphere import SphereSpace
-from scatterdim.spaces.threshold import Thresholds, with_sides
+from scatterdim.spaces.threshold import with_sides
 
 # A rounded distance is within this of one that obeys the triangle inequality.
 ROUNDING_ERROR = 2
@@ -47,9 +47,6 @@ class Radii:
     @property
     def least_radius(self) -> Fraction:
         return root_between(self.low_squared)[0]
-
-    def thresholds(self, table: np.ndarray | None = None) -> Thresholds:
-        return Thresholds(self.space, self.near_key, self.far_key, table)
 
     def pieces(self) -> tuple[list[int], list[int]]:
         """Rising keys from 0, and for each a key beyond which is *far* whenever it is *near*."""

@@ -20,7 +20,7 @@ from scatterdim.dimension.settings import Rules, Settings
 from scatterdim.dimension.solver import Solver
 from scatterdim.spaces import RoundedSpace
 from scatterdim.spaces.radii import Radii
-from scatterdim.spaces.threshold import key_table
+from scatterdim.spaces.threshold import Thresholds, key_table
 from tests.common import clumps, without_tables
 from tests.reference import EPSILONS, known_spaces
 
@@ -215,9 +215,8 @@ def test_sharp_separation_misses_no_radius(known, eps, start, width):
     radii = Radii(space, (1 + eps) ** 2, space.squared(low), high)
     if keys.dtype == object or high > radii.far_key:
         return
-    relation = Relation(
-        radii.thresholds(keys), space.centers, {"centers": space.names(space.centers)}, radii
-    )
+    thresholds = Thresholds(space, high, radii.far_key, keys)
+    relation = Relation(thresholds, space.centers, {"centers": space.names(space.centers)}, radii)
     inseparable = sets.unpack(relation.inseparable, len(space.centers))
     for level in levels[(low <= levels) & (levels <= high)].tolist():
         far = keys > space.key_at_most((1 + eps) ** 2 * space.squared(level))
