@@ -36,6 +36,8 @@ _BITS_PER_DIGIT = math.log2(10)
 
 def fraction(value: object, name: str = "a number") -> Fraction:
     """Read a number exactly, within the limits on input. A float counts as its shortest decimal."""
+    if type(value) is int and abs(value) <= limits.MAGNITUDE:
+        return Fraction(value)
     result = _read(value, name, limits.DIGITS, limits.EXPONENT)
     if abs(result.numerator) > limits.MAGNITUDE * result.denominator:
         raise InputError(f"{name} is beyond the limit of 1e100 in size")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -58,14 +59,17 @@ class Question:
     def forwards(self, pairs: Pairs) -> Pairs:
         return [(p, x) for x, p in reversed(pairs)] if self.is_reversed else pairs
 
+    @cached_property
+    def _stretch_squared(self) -> Fraction:
+        return self.stretch ** (2 // self.space.power)
+
     def radii(self, span: Span) -> Radii:
         """For one radius the span is a stand-in."""
         space = self.space
-        stretch_squared = self.stretch ** (2 // space.power)
         if self.radius is not None:
-            return Radii.at(space, stretch_squared, self.radius)
+            return Radii.at(space, self._stretch_squared, self.radius)
         near_key = space.infinite - 1 if span.end is None else span.end - 1
-        return Radii(space, stretch_squared, space.squared(span.low), near_key)
+        return Radii(space, self._stretch_squared, space.squared(span.low), near_key)
 
     def thresholds(self, span: Span, table: np.ndarray | None) -> Thresholds:
         radii = self.radii(span)

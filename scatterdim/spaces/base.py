@@ -204,7 +204,8 @@ class Space(ABC):
         """δ ≤ r exactly when key ≤ this. `None` stands for every finite distance."""
         if radius_squared is None:
             return self.infinite - 1
-        scaled = math.floor(radius_squared * self.denominator ** (2 // self.power))
+        factor = self.denominator ** (2 // self.power)
+        scaled = radius_squared.numerator * factor // radius_squared.denominator
         return min(scaled if self.power == 2 else math.isqrt(scaled), self.infinite - 1)
 
     def key_below(self, radius_squared: Fraction | None) -> int:
@@ -214,7 +215,8 @@ class Space(ABC):
 
     def squared(self, key: int) -> Fraction:
         """The square of the finite distance that has this key."""
-        return Fraction(int(key), self.denominator) ** (2 // self.power)
+        exponent = 2 // self.power
+        return Fraction(int(key) ** exponent, self.denominator**exponent)
 
     def key(self, u: int, v: int) -> int:
         """The key of the distance between two vertices."""
