@@ -26,7 +26,7 @@ from scatterdim.plots.scene import (
 from scatterdim.spaces import GraphSpace
 
 # Beyond so many rounds, shades tell their order in place of captions.
-NAMED_UP_TO = 48
+NAMED_UP_TO = 64
 CAPTION_SIZE = 8.5
 SHADES = 6
 PALEST = 0.25
