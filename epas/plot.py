@@ -22,6 +22,7 @@ from scatterdim.plots.scene import (
     Scene,
     Step,
     Text,
+    abridged,
     distinct_colours,
 )
 from scatterdim.spaces import GraphSpace, Space
@@ -77,7 +78,8 @@ def _clusters(canvas: Canvas, centers: Sequence[Site], owner: np.ndarray, title:
     if len(centers) <= NAMED_UP_TO:
         named = [center for center in centers if isinstance(center, str)]
         panel.texts += [
-            Text(canvas.place_of(center), center, size=7.5, backing=WHITE) for center in named
+            Text(canvas.place_of(center), abridged(center), size=7.5, backing=WHITE)
+            for center in named
         ]
     return panel
 
@@ -161,7 +163,9 @@ def _marks(
     if iteration.center is not None:
         marks.append(Dots(canvas.place_of(centers[iteration.cluster]), shade, 4, "square"))
         centers[iteration.cluster] = iteration.center
-    name = Text(canvas.places[asking[-1]], iteration.request.point, RED, size=9, backing=WHITE)
+    name = Text(
+        canvas.places[asking[-1]], abridged(iteration.request.point), RED, size=9, backing=WHITE
+    )
     return [*marks, *_centers(canvas, centers, shades), name]
 
 

@@ -20,6 +20,7 @@ from scatterdim.plots.scene import (
     Panel,
     Scene,
     Text,
+    abridged,
     colour,
     tint,
 )
@@ -30,7 +31,7 @@ MOST_SPIDERS = 12
 NAMED_UP_TO = 50
 # Longer labels would not fit into a bag, so bags then show the vertices' numbers from 1.
 SHORT_LABEL = 3
-LONGEST_CAPTION = 14
+LONGEST_NAME = 14
 # In points: a letter in a bag, the heights of a level and a row, and the largest tree of written bags.
 BAG_LETTER = 3.8
 LEVEL_HEIGHT = 22
@@ -92,7 +93,9 @@ def _graph_panel(
     if len(graph) <= NAMED_UP_TO:
         for place, label in zip(canvas.places, graph.labels, strict=True):
             caption = (
-                label if short[label] == label else f"{short[label]} {label[:LONGEST_CAPTION]}"
+                label
+                if short[label] == label
+                else f"{short[label]} {abridged(label, LONGEST_NAME)}"
             )
             panel.texts.append(Text(place, caption, size=6.5))
     return panel

@@ -75,3 +75,8 @@ def test_neighbouring_clusters_differ_in_colour():
     shades = np.reshape(distinct_colours(places), (5, 8))
     assert (shades[1:] != shades[:-1]).all()
     assert (shades[:, 1:] != shades[:, :-1]).all()
+
+
+def test_a_very_long_label_is_cut_short(tmp_path):
+    epas.solve(nx.star_graph(["hub" * 100, "a", "b"]), 1).plot(tmp_path / "p.svg")
+    assert "hub" * 10 + "h…" in texts((tmp_path / "p.svg").read_text())
