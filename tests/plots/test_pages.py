@@ -42,7 +42,7 @@ def opened(browser, tmp_path):
     path = tmp_path / "page.html"
     events = []
     page.on("console", lambda message: events.append(message.text))
-    page.on("pageerror", events.append)
+    page.on("pageerror", lambda error: events.append(error.message))
     page.on("request", lambda request: events.append(request.url))
 
     def show(result):
