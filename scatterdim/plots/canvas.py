@@ -106,6 +106,10 @@ class Canvas:
         elif space.positions is not None:
             across, up = (axis(name, self._ends(i)) for i, name in enumerate(self._axis_names()))
             panel.axes = across, up if space.positions.shape[1] > 1 else Axis("", [])
+            if isinstance(space, NormedSpace):
+                panel.subtitle = "; ".join(
+                    filter(None, [f"{space.metric} distances", panel.subtitle])
+                )
         else:
             panel.subtitle = "drawn to follow the distances roughly"
         return panel
