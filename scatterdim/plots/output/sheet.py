@@ -11,14 +11,14 @@ from scatterdim.plots.output.transform import Transform, box_around, fitted
 from scatterdim.plots.scene import LARGEST_SIDE, Mark, Panel, Scene
 
 # All in points. Panels are wrapped into even rows of about this width at most.
-WIDEST_ROW = 900
+WIDEST_ROW = 960
 GUTTER = 16
 MARGIN = 4
 # A title is not wrapped to less than this.
 LEAST_WIDTH = 200
 # A drawing grows by this factor, again and again, while that pays: by so much a caption, or so much in all.
 GROWTH = 1.15
-WORTH_PER_CAPTION = 0.2
+WORTH_PER_CAPTION = 0.12
 LEAST_WORTH = 9
 
 

@@ -11,8 +11,8 @@ from scatterdim.plots.scene import Dots, Lines, Mark, Text, channels
 # A caption keeps one of these distances from its dot. Beyond the first two it gets a line.
 GAPS = np.array([1.3, 3.5, 10.0, 18.0])
 DIRECTIONS = 16
-# Captions prefer the upper right.
-FIRST_ANGLE = np.pi / 4
+# Among equal spots, a caption stands above its dot.
+FIRST_ANGLE = np.pi / 2
 # How fast a caption slides from the middle of a dot's side to its corner.
 SLIDE = 1.5
 # Where along an edge its weight may stand.
@@ -24,8 +24,10 @@ OVER_LINE = 2.5
 # For another dot of the usual size that is not clearly farther than its own.
 BESIDE_DOT = 8
 CLEARLY_FARTHER = 4
-# For each point of gap, for needing a line, and for each share of an edge off its middle.
+# For each point of gap, for needing a line, for standing aslant,
+# and for each share of an edge off its middle.
 PER_GAP = 0.4
+FOR_CORNER = 0.5
 FOR_LEADER = 5
 PER_SHARE = 4
 # A weight this near to another edge could be taken for that one's.
@@ -79,6 +81,8 @@ class Scenery:
         margin = 0 if text.towards is None else WEIGHT_MARGIN
         for samples, darkness in self._lines:
             near = samples[_is_near(spots, samples, margin)]
+            if text.towards is not None:
+                near = near[~_is_on_line(near, spots.middles[0], spots.middles[1])]
             costs += OVER_LINE * darkness * overlaps(spots, near, np.full(2, margin))
         return spots._replace(costs=costs)
 
@@ -93,7 +97,9 @@ class Scenery:
         to_box = ways * (to_rim + gaps)[:, None]
         middles = text.place + to_box + half * np.clip(SLIDE * ways, -1, 1)
         has_leader = gaps > GAPS[1]
-        spots = Spots(half, middles, PER_GAP * gaps + FOR_LEADER * has_leader, has_leader)
+        slants = np.abs(ways).min(axis=1).round(2)
+        costs = PER_GAP * gaps + FOR_LEADER * has_leader + FOR_CORNER * slants
+        spots = Spots(half, middles, costs, has_leader)
 
         is_rival = _is_near(spots, self._dots, USUAL_DOT + CLEARLY_FARTHER) & ~is_own
         clearances = _distances(spots, self._dots[is_rival]) - self._radii[is_rival]
@@ -113,6 +119,11 @@ def _is_near(spots: Spots, places: np.ndarray, margin: float) -> np.ndarray:
     low = spots.middles.min(axis=0) - spots.half - margin
     high = spots.middles.max(axis=0) + spots.half + margin
     return np.asarray(((low <= places) & (places <= high)).all(axis=1))
+
+
+def _is_on_line(places: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    across, up = stop - start
+    return np.asarray(np.abs((places - start) @ [up, -across]) <= SAME_PLACE * np.hypot(across, up))
 
 
 def _distances(spots: Spots, places: np.ndarray) -> np.ndarray:
