@@ -108,7 +108,7 @@ class Canvas:
             panel.axes = across, up if space.positions.shape[1] > 1 else Axis("", [])
             if isinstance(space, NormedSpace):
                 panel.subtitle = "; ".join(
-                    filter(None, [f"{space.metric} distances", panel.subtitle])
+                    filter(None, [f"{space.metric.title()} distances", panel.subtitle])
                 )
         else:
             panel.subtitle = "drawn to follow the distances roughly"

@@ -98,7 +98,9 @@ class Scenery:
         middles = text.place + to_box + half * np.clip(SLIDE * ways, -1, 1)
         has_leader = gaps > GAPS[1]
         slants = np.abs(ways).min(axis=1).round(2)
-        costs = PER_GAP * gaps + FOR_LEADER * has_leader + FOR_CORNER * slants
+        costs = PER_GAP * gaps + FOR_CORNER * slants
+        # Slanted lines may cross each other.
+        costs += FOR_LEADER * has_leader * (1 + slants)
         spots = Spots(half, middles, costs, has_leader)
 
         is_rival = _is_near(spots, self._dots, USUAL_DOT + CLEARLY_FARTHER) & ~is_own
