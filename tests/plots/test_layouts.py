@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.spatial.distance import pdist
 
 import scatterdim
 from scatterdim import strategies
@@ -64,7 +65,11 @@ def test_planar_records_have_no_crossing(name, eps):
     """A long product is drawn by its factors."""
     product = records.stored_product(name, eps)
     for record in product["factors"] if product else [records.stored(name, eps)]:
-        assert faults_in_drawing(read_space(record["instance"])) == []
+        space = read_space(record["instance"])
+        places = positions(space)
+        assert faults(places, np.array([edge[:2] for edge in space.edges])) == []
+        # No part has shrunk to a clump.
+        assert pdist(places).min() > np.ptp(places, axis=0).max() / 200
 
 
 @settings(max_examples=15)

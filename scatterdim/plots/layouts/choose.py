@@ -12,7 +12,7 @@ from scatterdim.spaces import GraphSpace, Space
 # A larger graph is drawn by its distances alone, whatever its shape.
 SHAPED_UP_TO = 6_000
 # The most pairs of a vertex and an edge that are polished.
-POLISHED_UP_TO = 300_000
+POLISHED_UP_TO = 450_000
 # With more edges than this, or so many for each vertex, no vertex finds a free place.
 FREED_UP_TO = 700
 SPARSE = 4

@@ -6,6 +6,7 @@ from networkx.algorithms.planar_drawing import triangulate_embedding
 from scipy.sparse import coo_array, csgraph
 from scipy.sparse.linalg import splu
 
+from scatterdim.plots.layouts.inflate import inflated
 from scatterdim.spaces.base import blocks
 
 # Each round stiffens the springs that are longer than most, by their length to this power.
@@ -15,16 +16,18 @@ LEAST_STIFFNESS = 1e-7
 # In radii of the circle. The rounds stop before they shrink an edge below the first length.
 SHORT_EDGE = 1e-3
 COLLAPSED_EDGE = 1e-7
+# The outer face is chosen by its distances to so many vertices.
+SAMPLED_DEPTHS = 100
 # Of the room around a stem. Below a half, the leaves of two stems cannot meet.
 LEAF_SHARE = 0.45
 
 
 def by_springs(embedding: nx.PlanarEmbedding) -> np.ndarray:
-    """The largest face lies on a circle, and every other vertex at a weighted mean of its neighbours.
+    """One face lies on a circle, and every other vertex at a weighted mean of its neighbours.
 
     In a triangulation, any positive weights leave no crossing (Tutte; Floater).
     """
-    triangulation, outer = triangulate_embedding(embedding, False)
+    triangulation, outer = _triangulated(embedding)
     size = len(triangulation)
     ends = np.array([(u, v) for u, v in triangulation.edges if u < v])
     inner = np.setdiff1d(np.arange(size), outer)
@@ -47,9 +50,36 @@ def by_springs(embedding: nx.PlanarEmbedding) -> np.ndarray:
         shortest = lengths.min()
         stiffness *= np.minimum(1, lengths / np.median(lengths)) ** EVENING_POWER
         stiffness = np.maximum(stiffness / stiffness.max(), LEAST_STIFFNESS)
-    if len(inner) and (shortest < COLLAPSED_EDGE or has_crossing(best, ends)):
+    if not len(inner):
+        return best
+    if shortest < COLLAPSED_EDGE or has_crossing(best, ends[np.isin(ends, inner).any(axis=1)]):
         return _on_grid(embedding)
-    return best
+    triangles = [face for face in _faces(triangulation) if not set(face) <= set(outer)]
+    return inflated(best, np.array(triangles), inner)
+
+
+def _triangulated(embedding: nx.PlanarEmbedding) -> tuple[nx.PlanarEmbedding, list[int]]:
+    """With an outer face: the largest, unless the vertices lie less deep inside another."""
+    triangulation, largest = triangulate_embedding(embedding, False)
+    if not nx.is_connected(embedding):
+        return triangulation, largest
+    sample = range(0, len(embedding), 1 + len(embedding) // SAMPLED_DEPTHS)
+    reached = (nx.single_source_shortest_path_length(embedding, source) for source in sample)
+    hops = np.array([[lengths[vertex] for vertex in range(len(embedding))] for lengths in reached])
+
+    def depth(face: list[int]) -> float:
+        return float(hops[:, face].min(axis=1).sum())
+
+    cycles = [face for face in _faces(embedding) if len(set(face)) == len(face) > 2]
+    central = min(cycles, key=depth, default=largest)
+    if depth(central) < depth(largest):
+        return triangulate_embedding(embedding, True)[0], central
+    return triangulation, largest
+
+
+def _faces(embedding: nx.PlanarEmbedding) -> list[list[int]]:
+    seen: set[tuple[int, int]] = set()
+    return [embedding.traverse_face(u, v, seen) for u, v in embedding.edges if (u, v) not in seen]
 
 
 def _on_grid(embedding: nx.PlanarEmbedding) -> np.ndarray:
