@@ -27,7 +27,7 @@ def product_scene(product: Certificate) -> Scene:
         panels.append(panel)
     lengths = " × ".join(str(len(factor["scattering"])) for factor in product["factors"])
     whole = f"{lengths} = {product['length']:,} pairs at ε = {product['eps']}"
-    return Scene(panels, title=f"a product in {product['class']}, with {whole}")
+    return Scene(panels, title=f"a product in the class {product['class']}, with {whole}")
 
 
 def _shape(factor: JsonObject) -> object:

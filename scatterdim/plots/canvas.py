@@ -29,9 +29,10 @@ from scatterdim.spaces.sphere import SphereSpace
 
 # A drawing grows until most vertices are this many points from the next.
 SPACING = 26
-# With more vertices than this it stays small, since nothing in it is captioned.
-SPACED_UP_TO = 400
+# With more vertices than this, it grows only for its captions.
+SPACED_UP_TO = 480
 CROWDED_SIDE = 320
+FEW_POINTS = 50
 FOCUS_MARGIN = 0.15
 # With more edges for each vertex than this, they are drawn paler.
 DENSE = 2
@@ -69,23 +70,28 @@ class Canvas:
             self.is_visible = is_inside.all(axis=1)
 
     @cached_property
+    def _gap(self) -> float | None:
+        """In a graph that is not too large, most vertices are this share of its side from the next."""
+        if not isinstance(self.space, GraphSpace) or not 2 <= len(self.places) <= SPACED_UP_TO:
+            return None
+        gaps = np.linalg.norm(self.places[:, None] - self.places, axis=2)
+        np.fill_diagonal(gaps, np.inf)
+        usual = float(np.percentile(gaps.min(axis=1), 25))
+        return usual / np.ptp(self.places, axis=0).max() if usual else None
+
+    @cached_property
     def side(self) -> float:
         if len(self.places) > SPACED_UP_TO:
             return CROWDED_SIDE
-        if not isinstance(self.space, GraphSpace) or len(self.places) < 2:
-            return USUAL_SIDE if len(self.places) < SPACED_UP_TO / 8 else CROWDED_SIDE
-        gaps = np.linalg.norm(self.places[:, None] - self.places, axis=2)
-        np.fill_diagonal(gaps, np.inf)
-        usual = np.percentile(gaps.min(axis=1), 25)
-        extent = np.ptp(self.places, axis=0).max()
+        if self._gap is None:
+            return USUAL_SIDE if len(self.places) < FEW_POINTS else CROWDED_SIDE
         least = USUAL_SIDE * min(1, 0.3 + len(self.places) / 16)
-        return (
-            float(np.clip(SPACING * extent / usual, least, LARGEST_SIDE)) if usual else USUAL_SIDE
-        )
+        return float(np.clip(SPACING / self._gap, least, LARGEST_SIDE))
 
     @property
     def dot_size(self) -> float:
-        return float(np.clip(0.2 * self.side / np.sqrt(max(self.is_visible.sum(), 1)), 0.8, 5))
+        share = min(0.2 / np.sqrt(max(self.is_visible.sum(), 1)), 0.3 * (self._gap or 1))
+        return float(np.clip(share * self.side, 0.8, 5))
 
     def panel(self, title: str, *, pale: bool = False) -> Panel:
         """The space in grey. Points get their axes."""
