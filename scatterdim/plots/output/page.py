@@ -40,8 +40,9 @@ def to_html(scene: Scene, summary: str) -> str:
 def _overlay(sheet: Sheet, step: Step) -> str:
     groups = []
     for number, marks in step.marks.items():
-        transform = sheet.panels[number].transform
-        moved = captioned([transform.applied(mark) for mark in marks]).marks
+        panel = sheet.panels[number]
+        written = [mark for mark in panel.content + panel.frame if isinstance(mark, Text)]
+        moved = captioned([panel.transform.applied(mark) for mark in marks], written).marks
         # Balls reach beyond their panel, and in a detail so does much else.
         shapes = [mark for mark in moved if not isinstance(mark, Text)]
         texts = [mark for mark in moved if isinstance(mark, Text)]
