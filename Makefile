@@ -9,8 +9,9 @@ SECONDS ?= 60
 demo: $(VENV)/.installed
 	$(BIN)/scatterdim demo
 
+# Each of the two workers has one core.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 # The tests again, with the lowest version of each dependency that pyproject.toml allows.
 test-floors: | $(BIN)/python

@@ -1,5 +1,6 @@
 """Settings for all tests, and the names that the examples in docstrings take for granted."""
 
+import gc
 import os
 from doctest import DocTest
 
@@ -19,6 +20,15 @@ settings.register_profile(
 )
 settings.register_profile("thorough", max_examples=1500, **COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+# The compiler, Hypothesis and exact arithmetic make many short-lived objects, and few cycles.
+ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+
+
+def pytest_collection_finish():
+    """What has been imported stays, so no later collection need look at it."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
