@@ -36,8 +36,6 @@ _BITS_PER_DIGIT = math.log2(10)
 
 def fraction(value: object, name: str = "a number") -> Fraction:
     """Read a number exactly, within the limits on input. A float counts as its shortest decimal."""
-    if type(value) is int and abs(value) <= limits.MAGNITUDE:
-        return Fraction(value)
     result = _read(value, name, limits.DIGITS, limits.EXPONENT)
     if abs(result.numerator) > limits.MAGNITUDE * result.denominator:
         raise InputError(f"{name} is beyond the limit of 1e100 in size")
@@ -53,6 +51,9 @@ def derived(value: object, name: str = "a number") -> Fraction:
 
 
 def _read(value: object, name: str, digits: int, largest_exponent: int) -> Fraction:
+    # The commonest case goes first, since tests for abstract classes are slow.
+    if type(value) is int:
+        return Fraction(value)
     if isinstance(value, Fraction):
         bits = value.numerator.bit_length() + value.denominator.bit_length()
         if bits > limits.FRACTION_LENGTHS * digits * _BITS_PER_DIGIT:
