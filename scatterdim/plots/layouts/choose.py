@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 from scatterdim.plots.layouts import planar, shapes
+from scatterdim.plots.layouts.geometry import as_complex, as_pairs
 from scatterdim.plots.layouts.hopping import freed
 from scatterdim.plots.layouts.polish import polished
 from scatterdim.plots.layouts.stress import by_distances, flatten
@@ -70,7 +71,7 @@ def _polished_if_small(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 def _squared_up(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Turned so that the edges run along the axes, or else into the smallest square; and so that it is wide."""
-    at = places @ [1, 1j]
+    at = as_complex(places)
     along = at[edges[:, 1]] - at[edges[:, 0]]
     direction = np.exp(4j * np.angle(along)).mean()
     if abs(direction) >= ALIGNED:
@@ -80,4 +81,4 @@ def _squared_up(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
         at = turned[np.maximum(np.ptp(turned.real, axis=1), np.ptp(turned.imag, axis=1)).argmin()]
     if np.ptp(at.imag) > np.ptp(at.real):
         at *= 1j
-    return np.column_stack([at.real, at.imag])
+    return as_pairs(at)

@@ -6,6 +6,14 @@ and Harel proposed. Places are complex numbers, in units of the usual gap betwee
 
 import numpy as np
 
+from scatterdim.plots.layouts.geometry import (
+    as_complex,
+    as_pairs,
+    crosses,
+    gaps_to_edges,
+    nearest_gaps,
+)
+
 # A vertex should be this far from each edge, and from each vertex.
 EDGE_ROOM = 0.45
 VERTEX_ROOM = 1.1
@@ -24,19 +32,19 @@ ROUNDS = (10, 40)
 
 
 def freed(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    at = places @ [1, 1j]
+    at = as_complex(places)
     size = len(at)
-    at /= np.median(np.sort(np.abs(at[:, None] - at), axis=1)[:, 1])
+    at /= np.median(nearest_gaps(at))
     is_end = (np.arange(size)[:, None, None] == edges).any(axis=2)
-    if _gaps(at[:, None], *at[edges.T])[~is_end].min() >= TOO_NEAR:
+    if gaps_to_edges(at[:, None], *at[edges.T])[~is_end].min() >= TOO_NEAR:
         return places
     random = np.random.default_rng(0)
     for hop in np.geomspace(*HOPS, int(np.clip(TURNS // size, *ROUNDS))):
         for vertex in range(size):
-            hops = hop * random.normal(size=(TRIES, 2)) @ [1, 1j]
+            hops = as_complex(hop * random.normal(size=(TRIES, 2)))
             tries = at[vertex] + np.append(0, hops)
             at[vertex] = tries[_energies(tries, vertex, at, edges).argmin()]
-    return np.column_stack([at.real, at.imag])
+    return as_pairs(at)
 
 
 def _energies(tries: np.ndarray, vertex: int, at: np.ndarray, edges: np.ndarray) -> np.ndarray:
@@ -50,29 +58,17 @@ def _energies(tries: np.ndarray, vertex: int, at: np.ndarray, edges: np.ndarray)
     here = tries[:, None, None]
     there = at[neighbours, None]
 
-    is_crossed = _parts(here, there, starts, stops) & _parts(starts, stops, here, there)
-    is_crossed &= (neighbours[:, None, None] != foreign).all(axis=2)
-    on_own = _lack(_gaps(at[others], here, there), EDGE_ROOM) * (neighbours[:, None] != others)
+    on_own = _lack(gaps_to_edges(at[others], here, there), EDGE_ROOM) * (
+        neighbours[:, None] != others
+    )
     terms = (
-        is_crossed,
+        crosses(here, there, starts, stops),
         ON_EDGE * on_own,
-        ON_EDGE * _lack(_gaps(here, starts, stops), EDGE_ROOM),
+        ON_EDGE * _lack(gaps_to_edges(here, starts, stops), EDGE_ROOM),
         ON_VERTEX * _lack(np.abs(here - at[others]), VERTEX_ROOM),
         PER_LENGTH * np.abs(here - there) ** 2,
     )
     return np.sum([term.sum(axis=(1, 2)) for term in terms], axis=0)
-
-
-def _parts(start: np.ndarray, stop: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Whether a and b lie on different sides of the line."""
-    back = np.conj(stop - start)
-    return np.asarray(((a - start) * back).imag * ((b - start) * back).imag < 0)
-
-
-def _gaps(place: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    offset = place - start
-    along = stop - start
-    return np.abs(offset - np.clip((offset / along).real, 0, 1) * along)
 
 
 def _lack(gaps: np.ndarray, room: float) -> np.ndarray:

@@ -8,6 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from scatterdim.plots.layouts.geometry import as_complex, as_pairs
+
 # The steps: so many triangles in all, within these limits.
 WORK = 200_000
 STEPS = (10, 250)
@@ -23,7 +25,7 @@ DAMPING_DOWN = 2
 def inflated(places: np.ndarray, triangles: np.ndarray, inner: np.ndarray) -> np.ndarray:
     """Only the `inner` vertices move. All triangles must turn the same way."""
     # Places are complex numbers here. Each row of `corners` is an apex and then its base.
-    at = places @ [1, 1j]
+    at = as_complex(places)
     corners = np.concatenate([np.roll(triangles, shift, axis=1) for shift in range(3)])
     if _heights(at, corners).sum() < 0:
         corners = corners[:, [0, 2, 1]]
@@ -51,7 +53,7 @@ def inflated(places: np.ndarray, triangles: np.ndarray, inner: np.ndarray) -> np
             break
         least = tried
         damping /= DAMPING_DOWN
-    return np.column_stack([at.real, at.imag])
+    return as_pairs(at)
 
 
 def _step(slopes: sparse.csc_array, lacks: np.ndarray, damping: float) -> np.ndarray:

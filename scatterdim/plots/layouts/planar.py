@@ -6,6 +6,7 @@ from networkx.algorithms.planar_drawing import triangulate_embedding
 from scipy.sparse import coo_array, csgraph
 from scipy.sparse.linalg import splu
 
+from scatterdim.plots.layouts.geometry import as_complex, as_pairs, crosses, gaps_to_edges
 from scatterdim.plots.layouts.inflate import inflated
 from scatterdim.spaces.base import blocks
 
@@ -90,15 +91,13 @@ def _on_grid(embedding: nx.PlanarEmbedding) -> np.ndarray:
 
 def with_leaves(places: np.ndarray, edges: np.ndarray, stems: dict[int, int]) -> np.ndarray:
     """Each stem's leaves fan out in the widest angle between its edges, too short to meet anything."""
-    at = places @ [1, 1j]
+    at = as_complex(places)
     first, second = edges.T
     along = at[second] - at[first]
     drawn = np.setdiff1d(np.arange(len(at)), list(stems))
     for stem in set(stems.values()):
         leaves = [leaf for leaf in stems if stems[leaf] == stem]
-        offsets = at[stem] - at[first]
-        shares = np.clip((offsets / along).real, 0, 1)
-        gaps = np.abs(offsets - shares * along)[(first != stem) & (second != stem)]
+        gaps = gaps_to_edges(at[stem], at[first], at[second])[(first != stem) & (second != stem)]
         room = gaps.min(initial=np.abs(at[drawn[drawn != stem]] - at[stem]).min())
         angles = np.sort(np.angle(np.concatenate([along[first == stem], -along[second == stem]])))
         if not len(angles):
@@ -107,22 +106,12 @@ def with_leaves(places: np.ndarray, edges: np.ndarray, stems: dict[int, int]) ->
         widest = widths.argmax()
         fan = angles[widest] + widths[widest] * np.linspace(0, 1, len(leaves) + 2)[1:-1]
         at[leaves] = at[stem] + LEAF_SHARE * room * np.exp(1j * fan)
-    return np.column_stack([at.real, at.imag])
+    return as_pairs(at)
 
 
 def has_crossing(places: np.ndarray, edges: np.ndarray) -> bool:
-    starts = places[edges[:, 0]]
-    stops = places[edges[:, 1]]
-
-    def side(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
-        along = b - a
-        across = c - a
-        return np.sign(along[..., 0] * across[..., 1] - along[..., 1] * across[..., 0])
-
-    for part in blocks(np.arange(len(edges)), 8 * len(edges)):
-        a = starts[part, None]
-        b = stops[part, None]
-        parted = side(a, b, starts) * side(a, b, stops) < 0
-        if (parted & (side(starts, stops, a) * side(starts, stops, b) < 0)).any():
-            return True
-    return False
+    starts, stops = as_complex(places)[edges.T]
+    return any(
+        crosses(starts[part, None], stops[part, None], starts, stops).any()
+        for part in blocks(np.arange(len(edges)), 8 * len(edges))
+    )

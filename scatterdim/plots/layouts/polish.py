@@ -6,6 +6,8 @@ refined them. So the crossings stay as they are, while edges that hid behind eac
 
 import numpy as np
 
+from scatterdim.plots.layouts.geometry import as_complex, as_pairs
+
 # Lengths are in units of an edge's own. Vertices repel each other, and edges, up to these distances.
 VERTEX_RANGE = 2.0
 EDGE_RANGE = 0.7
@@ -25,7 +27,7 @@ TINY = 1e-12
 def polished(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
     size = len(places)
     # Places are complex numbers here.
-    at = places @ [1, 1j]
+    at = as_complex(places)
     first, second = edges.T
     # With room for all vertices, and for a long graph to stay straight.
     at *= ROOM * max(
@@ -74,4 +76,4 @@ def polished(places: np.ndarray, edges: np.ndarray) -> np.ndarray:
             closing = np.maximum((moves[mover] * towards.conj()).real, TINY)
             np.minimum.at(allowed, mover, gap / 3 / closing)
         at += allowed * moves
-    return np.column_stack([at.real, at.imag])
+    return as_pairs(at)

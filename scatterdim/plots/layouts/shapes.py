@@ -3,6 +3,8 @@
 import networkx as nx
 import numpy as np
 
+from scatterdim.plots.layouts.geometry import as_complex
+
 # A tree is drawn about this much wider than high, with levels between so many leaves' widths apart.
 ASPECT = 1.7
 LEVEL_HEIGHTS = (1.0, 4.0)
@@ -88,7 +90,7 @@ def on_circle(graph: nx.Graph) -> np.ndarray | None:
 
 def on_lattice(graph: nx.Graph, places: np.ndarray) -> np.ndarray | None:
     """Each edge as a unit step along its nearer axis. None if the steps do not fit together."""
-    at = places @ [1, 1j]
+    at = as_complex(places)
 
     def step(u: int, v: int) -> complex:
         return 1j ** round(np.angle(at[v] - at[u]) / (np.pi / 2))
