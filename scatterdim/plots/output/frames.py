@@ -21,11 +21,13 @@ LEGEND_KEY = 12
 NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
-def heading(panel: Panel, middle: float, height: float, width: float) -> Iterator[Text]:
+def heading(
+    title: str, subtitle: str, middle: float, height: float, width: float
+) -> Iterator[Text]:
     """From its last line up."""
     for text, size, shade in (
-        (panel.subtitle, SMALL_SIZE, DARK_GREY),
-        (panel.title, TITLE_SIZE, BLACK),
+        (subtitle, SMALL_SIZE, DARK_GREY),
+        (title, TITLE_SIZE, BLACK),
     ):
         for line in reversed(_wrapped(text, int(width / (0.9 * LETTER * size)))):
             yield Text((middle, height + size / 2), line, shade, "middle", size)

@@ -70,44 +70,54 @@ def arrange(scene: Scene) -> Sheet:
         left += high[0] - low[0] + GUTTER
         width = max(width, left - GUTTER)
         bottom = min(bottom, top - (high[1] - low[1]))
-    title = list(heading(Panel(scene.title), width / 2, SMALL_SIZE, width))
+    title = list(heading(scene.title, "", width / 2, SMALL_SIZE, width))
     panels[0].frame.extend(title)
     height = box_around(title)[1, 1] - bottom
     shift = np.array([MARGIN, MARGIN - bottom])
     return Sheet(width + 2 * MARGIN, height + 2 * MARGIN, [panel.moved(shift) for panel in panels])
 
 
-def _drawn(panel: Panel, side: float) -> tuple[Placed, np.ndarray]:
-    """The panel with its axes, and the costs of its captions' spots."""
+class _Drawing(NamedTuple):
+    """A panel with its axes at one size, and what its captions' spots cost there."""
+
+    content: list[Mark]
+    frame: list[Mark]
+    transform: Transform
+    size: np.ndarray
+    costs: np.ndarray
+
+
+def _drawn(panel: Panel, side: float) -> _Drawing:
     transform, size = fitted(panel, side)
     frame = [] if panel.axes is None else list(axis_marks(panel.axes, transform, size))
     content, costs = captioned([transform.applied(mark) for mark in panel.marks], frame)
-    return Placed(content, frame, transform, np.array([(0, 0), size])), costs
+    return _Drawing(content, frame, transform, size, costs)
 
 
-def _roomy(panel: Panel) -> Placed:
+def _roomy(panel: Panel) -> _Drawing:
     """At the side that leaves its captions enough room."""
-    best, costs = _drawn(panel, panel.side)
-    least = costs.sum()
-    worth = max(LEAST_WORTH, WORTH_PER_CAPTION * len(costs))
+    best = _drawn(panel, panel.side)
+    least = best.costs.sum()
+    worth = max(LEAST_WORTH, WORTH_PER_CAPTION * len(best.costs))
     side = panel.side * GROWTH
     price = worth
     while side <= LARGEST_SIDE and price < least:
-        larger, costs = _drawn(panel, side)
-        if costs.sum() + price < least:
+        larger = _drawn(panel, side)
+        total = larger.costs.sum() + price
+        if total < least:
             best = larger
-            least = costs.sum() + price
+            least = total
         side *= GROWTH
         price += worth
     return best
 
 
 def _framed(panel: Panel) -> Placed:
-    content, frame, transform, (_, size) = _roomy(panel)
+    content, frame, transform, size, _ = _roomy(panel)
     low, high = box_around(content + frame)
     window = box_around(content) + np.array([[-INSET], [INSET]])
     width = max(high[0] - low[0], LEAST_WIDTH)
     middle = size[0] / 2 if panel.axes else (low[0] + high[0]) / 2
-    frame += heading(panel, middle, high[1] + SMALL_SIZE, width)
+    frame += heading(panel.title, panel.subtitle, middle, high[1] + SMALL_SIZE, width)
     frame += legend(panel, middle, low[1] - 1.5 * SMALL_SIZE, width)
     return Placed(content, frame, transform, window)
