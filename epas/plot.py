@@ -8,6 +8,7 @@ import numpy as np
 from epas.paper.trace import Run
 from epas.paper.trace import Step as Iteration
 from scatterdim.definitions.requests import Request, Site
+from scatterdim.errors import abridged
 from scatterdim.plots.canvas import Canvas
 from scatterdim.plots.chart import line_chart
 from scatterdim.plots.rounds import MOST_BALLS, MOST_RINGS, MOST_STEPS, spread
@@ -22,12 +23,12 @@ from scatterdim.plots.scene import (
     Scene,
     Step,
     Text,
-    abridged,
     distinct_colours,
 )
 from scatterdim.spaces import GraphSpace, Space
 
 NAMED_UP_TO = 20
+LONGEST_NAME = 32
 # The owner of a point that is left out.
 OUTLIER = -1
 # A point's chance of being drawn is shown by the area of its dot, in so many sizes up to this width.
@@ -78,7 +79,7 @@ def _clusters(canvas: Canvas, centers: Sequence[Site], owner: np.ndarray, title:
     if len(centers) <= NAMED_UP_TO:
         named = [center for center in centers if isinstance(center, str)]
         panel.texts += [
-            Text(canvas.place_of(center), abridged(center), size=7.5, backing=WHITE)
+            Text(canvas.place_of(center), abridged(center, LONGEST_NAME), size=7.5, backing=WHITE)
             for center in named
         ]
     return panel
@@ -164,7 +165,11 @@ def _marks(
         marks.append(Dots(canvas.place_of(centers[iteration.cluster]), shade, 4, "square"))
         centers[iteration.cluster] = iteration.center
     name = Text(
-        canvas.places[asking[-1]], abridged(iteration.request.point), RED, size=9, backing=WHITE
+        canvas.places[asking[-1]],
+        abridged(iteration.request.point, LONGEST_NAME),
+        RED,
+        size=9,
+        backing=WHITE,
     )
     return [*marks, *_centers(canvas, centers, shades), name]
 

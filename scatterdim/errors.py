@@ -42,6 +42,10 @@ def shorten(value: object, width: int = 40) -> str:
         text = repr(value)
     except ValueError:  # Python refuses to write very long integers
         text = "a very long number"
+    return abridged(text, width)
+
+
+def abridged(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 

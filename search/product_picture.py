@@ -9,7 +9,7 @@ from scatterdim.plots.canvas import Canvas
 from scatterdim.plots.numbers import Numbers
 from scatterdim.plots.rounds import Round
 from scatterdim.plots.scattering import counted, rounds_panel
-from scatterdim.plots.scene import BLACK, Dots, Panel, Scene, Text
+from scatterdim.plots.scene import BLACK, Dots, Panel, Scene, Text, joined
 
 
 def product_scene(product: Certificate) -> Scene:
@@ -23,7 +23,7 @@ def product_scene(product: Certificate) -> Scene:
             rest = (
                 f"factors {number + 1} to {last} differ" if others[1:] else f"factor {last} differs"
             )
-            panel.subtitle = "; ".join(filter(None, [panel.subtitle, f"{rest} only in lengths"]))
+            panel.subtitle = joined(panel.subtitle, f"{rest} only in lengths")
         panels.append(panel)
     lengths = " × ".join(str(len(factor["scattering"])) for factor in product["factors"])
     whole = f"{lengths} = {product['length']:,} pairs at ε = {product['eps']}"

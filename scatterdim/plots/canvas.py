@@ -9,6 +9,7 @@ import numpy as np
 from scatterdim.definitions.requests import Site
 from scatterdim.plots.chart import axis
 from scatterdim.plots.layouts.choose import positions
+from scatterdim.plots.layouts.geometry import as_complex, nearest_gaps
 from scatterdim.plots.layouts.stress import flatten
 from scatterdim.plots.numbers import Numbers
 from scatterdim.plots.scene import (
@@ -21,6 +22,7 @@ from scatterdim.plots.scene import (
     Lines,
     Panel,
     Text,
+    joined,
     tint,
 )
 from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace, Space
@@ -74,9 +76,7 @@ class Canvas:
         """In a graph that is not too large, most vertices are this share of its side from the next."""
         if not isinstance(self.space, GraphSpace) or not 2 <= len(self.places) <= SPACED_UP_TO:
             return None
-        gaps = np.linalg.norm(self.places[:, None] - self.places, axis=2)
-        np.fill_diagonal(gaps, np.inf)
-        usual = float(np.percentile(gaps.min(axis=1), 25))
+        usual = float(np.percentile(nearest_gaps(as_complex(self.places)), 25))
         return usual / np.ptp(self.places, axis=0).max() if usual else None
 
     @cached_property
@@ -113,9 +113,7 @@ class Canvas:
             across, up = (axis(name, self._ends(i)) for i, name in enumerate(self._axis_names()))
             panel.axes = across, up if space.positions.shape[1] > 1 else Axis("", [])
             if isinstance(space, NormedSpace):
-                panel.subtitle = "; ".join(
-                    filter(None, [f"{space.metric.title()} distances", panel.subtitle])
-                )
+                panel.subtitle = joined(f"{space.metric.title()} distances", panel.subtitle)
         else:
             panel.subtitle = "drawn to follow the distances roughly"
         return panel

@@ -12,7 +12,7 @@ from scatterdim.plots.canvas import Canvas
 from scatterdim.plots.matrix import Matrix
 from scatterdim.plots.numbers import Numbers, short
 from scatterdim.plots.rounds import Round, mark_rounds, steps_of
-from scatterdim.plots.scene import Panel, Scene, Step
+from scatterdim.plots.scene import Panel, Scene, Step, joined
 from scatterdim.spaces import Space
 
 
@@ -30,7 +30,7 @@ def rounds_panel(canvas: Canvas, title: str, rounds: Sequence[Round], numbers: N
         canvas.weigh(panel, numbers),
         mark_rounds(canvas, panel, rounds),
     ]
-    panel.subtitle = "; ".join(filter(None, remarks))
+    panel.subtitle = joined(*remarks)
     return panel
 
 

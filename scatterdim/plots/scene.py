@@ -16,13 +16,13 @@ WHITE = "#FFFFFF"
 # Two panels of this side fill a paper's line.
 USUAL_SIDE = 215
 LARGEST_SIDE = 560
-LONGEST_CAPTION = 32
 
 Spot: TypeAlias = np.ndarray | tuple[float, float]
 
 
-def abridged(label: str, letters: int = LONGEST_CAPTION) -> str:
-    return label if len(label) <= letters else label[: letters - 1] + "…"
+def joined(*remarks: str) -> str:
+    """As a subtitle, without the empty ones."""
+    return "; ".join(filter(None, remarks))
 
 
 def colour(index: int) -> str:

@@ -7,12 +7,14 @@ import networkx as nx
 import numpy as np
 
 from scatterdim.definitions.decomposition import Spider, TreeDecomposition
+from scatterdim.errors import abridged
 from scatterdim.plots.canvas import CROWDED_SIDE, Canvas, segments
 from scatterdim.plots.layouts.shapes import levels
 from scatterdim.plots.scene import (
     BLACK,
     BLUE,
     GREY,
+    LARGEST_SIDE,
     RED,
     USUAL_SIDE,
     Dots,
@@ -20,7 +22,6 @@ from scatterdim.plots.scene import (
     Panel,
     Scene,
     Text,
-    abridged,
     colour,
     tint,
 )
@@ -32,11 +33,10 @@ NAMED_UP_TO = 50
 # Longer labels would not fit into a bag, so bags then show the vertices' numbers from 1.
 SHORT_LABEL = 3
 LONGEST_NAME = 14
-# In points: a letter in a bag, the heights of a level and a row, and the largest tree of written bags.
+# In points: a letter in a bag, and the heights of a level and a row.
 BAG_LETTER = 3.8
 LEVEL_HEIGHT = 22
 ROW_HEIGHT = 13
-LARGEST_TREE = 560
 # An edge ends just inside its bag, which is at least this high and this wide for each letter.
 BAG_HEIGHT = 5
 PORT_LETTER = 3.2
@@ -114,7 +114,7 @@ def _tree_panel(decomposition: TreeDecomposition, short: dict[str, str]) -> Pane
     sizes = [str(len(bag)) for bag in bags]
     for texts in [contents, sizes][len(short) > NAMED_UP_TO :]:
         nodes, ports = _with_room_for(tree, texts)
-        if np.ptp(nodes, axis=0).max() <= LARGEST_TREE:
+        if np.ptp(nodes, axis=0).max() <= LARGEST_SIDE:
             panel.side = np.ptp(nodes, axis=0).max()
             panel.subtitle = "each bag by its size" * (texts is sizes)
             for node, text, is_full in zip(nodes, texts, is_largest, strict=True):

@@ -14,7 +14,7 @@ from scatterdim.definitions.scattering import Scattering
 from scatterdim.dimension.api import DimensionResult
 from scatterdim.exact import show
 from scatterdim.jsonlike import Json, JsonObject
-from scatterdim.plots.scene import Scene
+from scatterdim.plots.scene import Scene, joined
 from scatterdim.results import Drawn
 from scatterdim.spaces import Space
 from search.conjectures.formula import NAMES, Conjecture
@@ -66,7 +66,7 @@ class Counterexample(Drawn):
 
         scene = scattering_scene(self.space, self.scattering)
         panel = scene.panels[0]
-        panel.subtitle = "; ".join(filter(None, [panel.title, panel.subtitle]))
+        panel.subtitle = joined(panel.title, panel.subtitle)
         panel.title = f"a counterexample to {self.conjecture}"
         return scene
 
