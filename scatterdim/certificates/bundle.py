@@ -1,9 +1,9 @@
-"""The kinds `bundle`, for several certificates about one instance, and `scattering`."""
+"""The kind `bundle`, for several certificates about one instance, and `scattering`, `comatching` and `ladder`."""
 
 from scatterdim.certificates.document import Certificate, envelope, field, items, kind_of
 from scatterdim.certificates.scattering import describe, read_scattering
 from scatterdim.certificates.verify import checker_of
-from scatterdim.definitions.scattering import Scattering
+from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.errors import counted, require
 from scatterdim.spaces import Space
 
@@ -17,7 +17,7 @@ def bundle(space: Space, parts: list[Certificate]) -> Certificate:
 
 def scattering_part(scattering: Scattering) -> Certificate:
     """Write a scattering as a part for `bundle`."""
-    return {"kind": "scattering", "length": len(scattering), **scattering.to_json()}
+    return {"kind": str(scattering.pattern), "length": len(scattering), **scattering.to_json()}
 
 
 def scattering_certificate(space: Space, scattering: Scattering) -> Certificate:
@@ -34,8 +34,8 @@ def check_bundle(space: Space, certificate: Certificate) -> str:
 
 
 def check_scattering(space: Space, certificate: Certificate) -> str:
-    """Check that the pairs form an ε-scattering, and that there are `length` of them."""
-    scattering = read_scattering(space, certificate)
+    """Check that the pairs have the pattern that `kind` names, and that there are `length` of them."""
+    scattering = read_scattering(space, certificate, Pattern(certificate["kind"]))
     require(
         field(certificate, "length", int) == len(scattering),
         f"the scattering has {counted(len(scattering), 'pair')}",

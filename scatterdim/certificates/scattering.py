@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scatterdim.certificates.document import Certificate, field, rows
-from scatterdim.definitions.scattering import Scattering
+from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.definitions.verdict import Verdict
 from scatterdim.errors import InputError, Refuted, require, shorten
 from scatterdim.exact import Number, derived, epsilon, positive, show
@@ -22,6 +22,7 @@ def check_scattering(
     eps: Number,
     *,
     radius: Number | None = None,
+    pattern: str | None = None,
 ) -> Verdict:
     """Check exactly whether a sequence of pairs is an ε-scattering (Definition 4.1).
 
@@ -36,6 +37,9 @@ def check_scattering(
     radius : number, optional
         The r within which each center must be of all earlier points. The default is a
         `Scattering`'s own radius, and otherwise 1.
+    pattern : {"scattering", "comatching", "ladder"}, optional
+        A comatching's centers must also be within r of all later points, and a ladder's farther than
+        (1+ε)r from them. The default is a `Scattering`'s own pattern, and otherwise "scattering".
 
     Returns
     -------
@@ -53,11 +57,15 @@ def check_scattering(
 
     if radius is None:
         radius = pairs.radius if isinstance(pairs, Scattering) else 1
+    if pattern is None:
+        pattern = pairs.pattern if isinstance(pairs, Scattering) else Pattern.SCATTERING
     try:
         labelled = tuple((str(x), str(p)) for x, p in pairs)
     except (TypeError, ValueError):
         raise InputError(f"pairs must list (center, point), got {shorten(pairs)}") from None
-    scattering = Scattering(labelled, epsilon(eps), positive(radius, "radius", derived))
+    scattering = Scattering(
+        labelled, epsilon(eps), positive(radius, "radius", derived), Pattern.parse(pattern)
+    )
     try:
         require_scattering(as_space(space), scattering)
     except Refuted as refusal:
@@ -68,6 +76,7 @@ def check_scattering(
 def require_scattering(space: Space, scattering: Scattering) -> None:
     """Require that δ(xᵢ, pⱼ) ≤ r for all j < i, that δ(xᵢ, pᵢ) > (1+ε)r, and that xᵢ ∈ F, pᵢ ∈ P.
 
+    For j > i, a comatching needs δ(xᵢ, pⱼ) ≤ r too, and a ladder δ(xᵢ, pⱼ) > (1+ε)r.
     This is the definition itself. Distances are compared as integer keys, so ties are exact.
     """
     far_radius = (1 + scattering.eps) * scattering.radius
@@ -81,25 +90,32 @@ def require_scattering(space: Space, scattering: Scattering) -> None:
         center = space.center_index(x)
         require(center in allowed_centers, f"{where}: {x} is not a center")
         require(points[i] in allowed_points, f"{where}: {p} is not a point")
-        keys = space.keys([center], points[: i + 1])[0]
-        uncovered = np.flatnonzero(keys[:i] > near_key)
-        if len(uncovered):
-            j = int(uncovered[0])
+        keys = space.keys([center], points)[0]
+        near_end = len(points) if scattering.pattern == Pattern.COMATCHING else i
+        far_end = len(points) if scattering.pattern == Pattern.LADDER else i + 1
+        for j in np.flatnonzero(keys[:near_end] > near_key).tolist():
+            if j != i:
+                raise Refuted(
+                    f"{where} does not cover the point of pair {j + 1}: δ({x}, {scattering[j][1]}) = "
+                    f"{space.show_key(keys[j])} > {show(scattering.radius)}"
+                )
+        for j in (i + np.flatnonzero(keys[i:far_end] <= far_key)).tolist():
+            by = "" if j == i else f" by the point of pair {j + 1}"
             raise Refuted(
-                f"{where} does not cover the point of pair {j + 1}: δ({x}, {scattering[j][1]}) = "
-                f"{space.show_key(keys[j])} > {show(scattering.radius)}"
+                f"{where} is not refuted{by}: δ({x}, {scattering[j][1]}) = "
+                f"{space.show_key(keys[j])} ≤ {show(far_radius)}"
             )
-        if keys[i] <= far_key:
-            distance = space.show_key(keys[i])
-            raise Refuted(f"{where} is not refuted: δ({x}, {p}) = {distance} ≤ {show(far_radius)}")
 
 
-def read_scattering(space: Space, record: Certificate) -> Scattering:
-    """Read the fields `scattering`, `eps` and `radius`, and require that they form a scattering."""
+def read_scattering(
+    space: Space, record: Certificate, pattern: Pattern = Pattern.SCATTERING
+) -> Scattering:
+    """Read the fields `scattering`, `eps` and `radius`, and require that they have the pattern."""
     scattering = Scattering(
         tuple((x, p) for x, p in rows(record, "scattering", str, str)),
         epsilon(field(record, "eps", str)),
         positive(field(record, "radius", str), "radius", derived),
+        pattern,
     )
     require_scattering(space, scattering)
     return scattering
@@ -107,6 +123,6 @@ def read_scattering(space: Space, record: Certificate) -> Scattering:
 
 def describe(scattering: Scattering) -> str:
     return (
-        f"a {show(scattering.eps)}-scattering of length {len(scattering)} "
+        f"a {show(scattering.eps)}-{scattering.pattern} of length {len(scattering)} "
         f"at radius {show(scattering.radius)}"
     )

@@ -19,6 +19,7 @@ def dim(
     *,
     eps: o.Eps,
     radius: o.Radius = None,
+    pattern: o.Pattern = "scattering",
     method: Annotated[
         str, o.option("auto, exhaustive, ilp or heuristic.", metavar="NAME")
     ] = "auto",
@@ -28,11 +29,12 @@ def dim(
     outputs: o.Outputs,
     reading: o.ReadingOptions,
 ) -> None:
-    """The length of the longest ε-scattering."""
+    """The length of the longest ε-scattering, comatching or ladder."""
     result = scatterdim.scatter_dimension(
         reading.load(source),
         eps,
         radius=radius,
+        pattern=pattern,
         method=method,
         jobs=jobs,
         memory=memory,
@@ -44,7 +46,7 @@ def dim(
         from scatterdim.certificates.verify import confirmed
 
         checked = confirmed(result.certificate(time_limit=_certificate_seconds(effort)))
-    covered = checked is not None and checked["upper"] == result.upper
+    covered = checked is not None and checked.get("upper") == result.upper
     addendum = bound_status(is_lower_certified=True, is_upper_certified=covered)
     present(result, outputs, checked=checked, addendum=addendum)
 

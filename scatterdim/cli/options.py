@@ -93,6 +93,7 @@ Source = Annotated[
 ]
 Eps = Annotated[str, option("ε in (0, 1), such as 0.25 or 1/4.", metavar="E")]
 Radius = Annotated[str | None, option("The radius; without it, all radii.", metavar="R")]
+Pattern = Annotated[str, option("scattering, comatching or ladder.", metavar="NAME")]
 Json = Annotated[bool, option("Print one JSON object.", "--json")]
 TimeLimit = Annotated[float, option("Seconds to search.", metavar="S", min=0)]
 Seed = Annotated[int, option("Seed for random choices.", metavar="N", min=0)]

@@ -1,11 +1,17 @@
-"""ε-scatterings, whose greatest length is the scatter dimension (Definition 4.1 of the paper)."""
+"""ε-scatterings, whose greatest length is the scatter dimension (Definition 4.1 of the paper).
+
+Comatchings and ladders are two special kinds of scattering.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias, overload
 
-from scatterdim.errors import one_line
+import numpy as np
+
+from scatterdim.definitions.stop import PlainEnum
+from scatterdim.errors import one_line, one_of
 from scatterdim.exact import show
 from scatterdim.jsonlike import JsonObject
 
@@ -13,6 +19,31 @@ from scatterdim.jsonlike import JsonObject
 Pair: TypeAlias = tuple[str, str]
 # Pairs of a center and a point, by vertex number, as the searches hold them.
 Pairs: TypeAlias = list[tuple[int, int]]
+
+
+class Pattern(PlainEnum):
+    """What a scattering says of δ(xᵢ, pⱼ) for j > i: nothing, at most r, or more than (1+ε)r."""
+
+    SCATTERING = "scattering"
+    COMATCHING = "comatching"
+    LADDER = "ladder"
+
+    @classmethod
+    def parse(cls, name: str) -> "Pattern":
+        return cls(one_of(name, list(cls), "pattern"))
+
+    def cells(self, length: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return two Boolean matrices: whether center i must be near point j, and far from it."""
+        is_earlier = np.tri(length, k=-1, dtype=bool)
+        is_own = np.eye(length, dtype=bool)
+        near = ~is_own if self is Pattern.COMATCHING else is_earlier
+        far = ~is_earlier if self is Pattern.LADDER else is_own
+        return near, far
+
+    @property
+    def measure(self) -> str:
+        """The name of the greatest length, to follow "ε-"."""
+        return "scatter dimension" if self is Pattern.SCATTERING else f"{self} index"
 
 
 @dataclass(frozen=True)
@@ -29,6 +60,8 @@ class Scattering(Sequence[Pair]):
         The ε in the definition, between 0 and 1.
     radius : Fraction
         The r in the definition.
+    pattern : {"scattering", "comatching", "ladder"}
+        In a comatching, δ(xᵢ, pⱼ) ≤ r holds for j > i too. In a ladder, δ(xᵢ, pⱼ) > (1+ε)r does.
 
     Examples
     --------
@@ -42,6 +75,7 @@ class Scattering(Sequence[Pair]):
     pairs: tuple[Pair, ...]
     eps: Fraction
     radius: Fraction
+    pattern: Pattern = Pattern.SCATTERING
 
     def __len__(self) -> int:
         return len(self.pairs)

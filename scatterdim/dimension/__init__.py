@@ -9,6 +9,7 @@ From the public functions down to the compiled kernels:
 - `exhaustive` is that search. It reads the near and far matrices of `matrices`, keeps its states in
   the layers of `layer`, branches and bounds with the kernels of `states`, and prunes by `symmetry`.
   `small` is the same search in one kernel call, and `ilp` is an alternative by CP-SAT.
+- `pattern_solver` and `pattern_search` are a separate search, for comatchings and ladders.
 - `proof` writes what the searches recorded into a certificate.
 
 Start with `exhaustive`, and then read `solver`.

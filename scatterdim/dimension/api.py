@@ -1,6 +1,6 @@
 """The public function `scatter_dimension` and its result.
 
-This module checks the arguments, runs `solver`, and has the checker confirm the scattering.
+This module checks the arguments, runs `solver` or `pattern_solver`, and has the checker confirm the scattering.
 """
 
 import importlib
@@ -10,13 +10,15 @@ from functools import cache
 
 import numpy as np
 
+from scatterdim.certificates.bundle import scattering_certificate
 from scatterdim.certificates.document import Certificate, envelope
 from scatterdim.certificates.scattering import require_scattering
 from scatterdim.compiled.kernels import compile_unless_interrupted
-from scatterdim.definitions.scattering import Pairs, Scattering
+from scatterdim.definitions.scattering import Pairs, Pattern, Scattering
 from scatterdim.definitions.stop import Stop
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.matrices import RelationMatrices
+from scatterdim.dimension.pattern_solver import PatternSolver, load_pattern_kernels
 from scatterdim.dimension.proof import UpperBoundEvidence
 from scatterdim.dimension.radii import DimensionProblem, simplest_radius
 from scatterdim.dimension.settings import (
@@ -27,6 +29,7 @@ from scatterdim.dimension.settings import (
 )
 from scatterdim.dimension.small import longest_in_small_instance
 from scatterdim.dimension.solver import DimensionSolver
+from scatterdim.errors import InputError
 from scatterdim.exact import Number, epsilon, positive, show
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.scene import Scene
@@ -36,10 +39,15 @@ from scatterdim.spaces import EuclideanSpace, GraphSpace, RoundedSpace, Space, a
 from scatterdim.spaces.convert import SpaceLike
 from scatterdim.spaces.graph import ALL_PAIRS_AT_ONCE
 
+# The search for a comatching or a ladder gets this share of the time, and the scatter dimension the rest.
+PATTERN_SHARE = 0.9
+
 
 @dataclass(frozen=True, repr=False)
 class DimensionResult(PlottableResult):
     """The scatter dimension, as an interval with evidence at both ends.
+
+    For another pattern, it is the greatest length of a comatching or a ladder.
 
     Attributes
     ----------
@@ -70,7 +78,8 @@ class DimensionResult(PlottableResult):
     stop: Stop
     search_seconds: float = field(compare=False)
     _space: Space = field(compare=False)
-    _evidence: UpperBoundEvidence = field(compare=False)
+    # None for a comatching or a ladder, whose upper bound is only computed.
+    _evidence: UpperBoundEvidence | None = field(compare=False)
 
     @property
     def exact(self) -> bool:
@@ -80,7 +89,7 @@ class DimensionResult(PlottableResult):
     @property
     def theorem(self) -> str | None:
         """The class, such as "trees" or "ℝ^2", whose theorem `upper` rests on, if any."""
-        return self._evidence.theorem
+        return self._evidence.theorem if self._evidence else None
 
     @property
     def eps(self) -> Fraction:
@@ -96,13 +105,16 @@ class DimensionResult(PlottableResult):
         """Return the evidence for both bounds, for `verify`.
 
         Most of the proof was recorded during the search, and the rest is searched again now. If time
-        or memory runs out there, the certificate states a weaker upper bound.
+        or memory runs out there, the certificate states a weaker upper bound. The certificate of a
+        comatching or a ladder has only its pairs, and so proves only the lower bound.
 
         Parameters
         ----------
         time_limit : float, optional
             The seconds for searching again. By default there is no limit.
         """
+        if self._evidence is None:
+            return scattering_certificate(self._space, self.scattering)
         return envelope(
             "dimension",
             self._space,
@@ -127,6 +139,7 @@ class DimensionResult(PlottableResult):
             "upper": self.upper,
             "exact": self.exact,
             "all_radii": self.all_radii,
+            "pattern": self.scattering.pattern.value,
             **self.scattering.to_json(),
             "stop": self.stop.value,
             "search_seconds": self.search_seconds,
@@ -136,9 +149,10 @@ class DimensionResult(PlottableResult):
     def __str__(self) -> str:
         scope = "over all radii" if self.all_radii else f"at radius {show(self.radius)}"
         theorem = f"the upper bound uses the theorem for {self.theorem}\n" if self.theorem else ""
+        pattern = self.scattering.pattern
         return (
-            f"{show(self.eps)}-scatter dimension {scope}: {interval(self.lower, self.upper, self.stop)}\n"
-            f"{theorem}scattering at radius {show(self.radius)}, as (center, point): {self.scattering}"
+            f"{show(self.eps)}-{pattern.measure} {scope}: {interval(self.lower, self.upper, self.stop)}\n"
+            f"{theorem}{pattern} at radius {show(self.radius)}, as (center, point): {self.scattering}"
         )
 
 
@@ -147,6 +161,7 @@ def scatter_dimension(
     eps: Number,
     *,
     radius: Number | None = None,
+    pattern: str = "scattering",
     method: str = "auto",
     time_limit: float | None = DEFAULT_SECONDS,
     seed: int = 0,
@@ -166,6 +181,9 @@ def scatter_dimension(
         Strictly between 0 and 1. It is read exactly: 0.1, "0.1" and "1/10" are the same.
     radius : number, optional
         The radius r. Without it, the result is the greatest length over all radii.
+    pattern : {"scattering", "comatching", "ladder"}
+        In a comatching, each center is also within r of all later points. In a ladder, it is also
+        farther than (1+ε)r from them. These two have only the exhaustive method, on one core.
     method : {"auto", "exhaustive", "ilp", "heuristic"}
         "exhaustive", which "auto" chooses, is an exact branch and bound. "ilp" is a slower second
         opinion from CP-SAT. "heuristic" stops after narrow beam searches, so it may leave a gap.
@@ -187,10 +205,17 @@ def scatter_dimension(
     --------
     >>> scatterdim.scatter_dimension(nx.grid_2d_graph(5, 5), eps="1/4", radius=3).lower
     12
+    >>> scatterdim.scatter_dimension(nx.icosahedral_graph(), "0.49", pattern="comatching").lower
+    12
     """
     settings = read_settings(method=method, seed=seed, jobs=jobs, memory=memory)
     fixed = None if radius is None else positive(radius, "radius")
-    return solve(as_space(space), epsilon(eps), fixed, settings, time_limit)
+    sought = Pattern.parse(pattern)
+    if sought is Pattern.SCATTERING:
+        return solve(as_space(space), epsilon(eps), fixed, settings, time_limit)
+    if settings.method not in (DimensionMethod.AUTO, DimensionMethod.EXHAUSTIVE):
+        raise InputError(f"the method {settings.method} finds scatterings, and no {sought}s")
+    return _solve_pattern(as_space(space), epsilon(eps), fixed, sought, settings, time_limit)
 
 
 def solve(
@@ -225,12 +250,48 @@ def solve(
     )
 
 
+def _solve_pattern(
+    space: Space,
+    eps: Fraction,
+    radius: Fraction | None,
+    pattern: Pattern,
+    settings: DimensionSettings,
+    time_limit: float | None,
+) -> DimensionResult:
+    """Search for a comatching or a ladder. If that leaves a gap, the scatter dimension may narrow it."""
+    compile_unless_interrupted(load_pattern_kernels)
+    budget = Budget(time_limit)
+    problem = DimensionProblem(space, (1 + eps) ** space.power, radius)
+    solver = PatternSolver(problem, pattern, budget.part(PATTERN_SHARE))
+    solver.run()
+    stop = solver.budget.reason_or(Stop.TOO_LARGE)
+    upper = solver.upper
+    if len(solver.incumbent) < upper and not budget.spent:
+        seconds = min(budget.remaining, DEFAULT_SECONDS)
+        upper = min(upper, solve(space, eps, radius, settings, seconds).upper)
+    return DimensionResult(
+        lower=len(solver.incumbent),
+        upper=upper,
+        scattering=checked_scattering(space, solver.incumbent, eps, radius, pattern),
+        all_radii=radius is None,
+        stop=Stop.COMPLETE if len(solver.incumbent) == upper else stop,
+        search_seconds=budget.elapsed,
+        _space=space,
+        _evidence=None,
+    )
+
+
 def checked_scattering(
-    space: Space, pairs: Pairs, eps: Fraction, radius: Fraction | None
+    space: Space,
+    pairs: Pairs,
+    eps: Fraction,
+    radius: Fraction | None,
+    pattern: Pattern = Pattern.SCATTERING,
 ) -> Scattering:
     """Label these pairs, and have the checker confirm them. Without `radius`, a simple one is found."""
     labelled = tuple((space.labels[x], space.labels[p]) for x, p in pairs)
-    scattering = Scattering(labelled, eps, radius or simplest_radius(space, pairs, eps))
+    radius = radius or simplest_radius(space, pairs, eps, pattern)
+    scattering = Scattering(labelled, eps, radius, pattern)
     require_scattering(space, scattering)
     return scattering
 

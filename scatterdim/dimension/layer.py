@@ -329,7 +329,7 @@ def _look_up_and_enter(
             continue
         size = members(states[state], centers)
         blocks = (indexed + lanes.BITS - 1) // lanes.BITS
-        superset = _find_superset(centers, size, index, checked // lanes.BITS, blocks, scratch)
+        superset = find_superset(centers, size, index, checked // lanes.BITS, blocks, scratch)
         if superset != NO_ENTRY:
             info[state, STATUS] = superset
             continue
@@ -347,7 +347,7 @@ def _look_up_and_enter(
 
 
 @lean_kernel
-def _find_superset(
+def find_superset(
     centers: np.ndarray, size: int, index: np.ndarray, first: int, stop: int, scratch: np.ndarray
 ) -> int:
     """Return an entry in the blocks `range(first, stop)` that contains `centers[:size]`, or NO_ENTRY."""

@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from scatterdim.definitions.scattering import Pairs
+from scatterdim.definitions.scattering import Pairs, Pattern
 from scatterdim.dimension.settings import PruningRules
 from scatterdim.exact import rational_root
 from scatterdim.running.budget import Budget
@@ -82,6 +82,13 @@ class DimensionProblem:
         if self.is_reversed:
             return [(point, center) for center, point in reversed(pairs)]
         return pairs
+
+    def has_a_radius(self, pairs: Pairs, pattern: Pattern = Pattern.SCATTERING) -> bool:
+        """Tell whether a sequence from a relaxed interval has the pattern at some one radius."""
+        near, far = extreme_keys(self.space, pairs, pattern)
+        if near >= self.space.infinite:
+            return False
+        return far >= self.space.infinite or far > near * self.stretch
 
     def radii(self, interval: RadiusInterval) -> RadiusRange:
         """Describe an interval in the form that the solver shares with the checker."""
@@ -193,20 +200,23 @@ def sample_ball_keys(space: Space, point: int, max_centers: int) -> list[int]:
     return sorted({min(key, space.infinite - 1) for key in keys})
 
 
-def extreme_keys(space: Space, pairs: Pairs) -> tuple[int, int]:
+def extreme_keys(
+    space: Space, pairs: Pairs, pattern: Pattern = Pattern.SCATTERING
+) -> tuple[int, int]:
     """Return the largest key that these pairs need to be near, and the smallest they need to be far."""
     keys = space.keys([center for center, _ in pairs], [point for _, point in pairs])
-    return int(np.tril(keys, -1).max()), int(keys.diagonal().min())
+    is_near, is_far = pattern.cells(len(pairs))
+    return int(keys[is_near].max(initial=0)), int(keys[is_far].min())
 
 
-def simplest_radius(space: Space, pairs: Pairs, eps: Fraction) -> Fraction:
-    """Return a rational radius at which these pairs scatter, given that they do at some radius.
+def simplest_radius(space: Space, pairs: Pairs, eps: Fraction, pattern: Pattern) -> Fraction:
+    """Return a rational radius at which these pairs have the pattern, given that they do at some radius.
 
     It is the least such radius if that is rational and positive, and otherwise a short decimal above.
     """
     if not pairs:
         return Fraction(1)
-    near, far = extreme_keys(space, pairs)
+    near, far = extreme_keys(space, pairs, pattern)
     near_squared = space.squared(near)
     if root := rational_root(near_squared):
         return root

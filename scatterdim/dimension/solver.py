@@ -485,12 +485,10 @@ class DimensionSolver:
     def _scatters(self, pairs: Pairs, subproblem: Subproblem) -> bool:
         """Tell whether a sequence from this subproblem, which may be relaxed, is a true scattering."""
         problem = self.problem
-        if problem.radius is not None and subproblem.thresholds.space is self.space:
+        if problem.radius is None:
+            return problem.has_a_radius(pairs)
+        if subproblem.thresholds.space is self.space:
             return True
         near, far = extreme_keys(self.space, pairs)
-        if problem.radius is not None:
-            radii = problem.radii(FIXED_RADIUS)
-            return near <= radii.near_key and far > radii.far_key
-        if near >= self.space.infinite:
-            return False
-        return far >= self.space.infinite or far > near * problem.stretch
+        radii = problem.radii(FIXED_RADIUS)
+        return near <= radii.near_key and far > radii.far_key

@@ -161,7 +161,7 @@ def expand(
     count = 0
     for parent in parents:
         if count + point_count > len(children):
-            children = _doubled(children, count)
+            children = doubled(children, count)
         info[parent, STATUS] = EXPANDED
         size = members(states[parent], centers)
         # A loss is counted in one byte, so all higher losses count as `lanes.HIGHEST`.
@@ -279,7 +279,7 @@ def _make_move(
 
 
 @kernel
-def _doubled(rows: np.ndarray, used: int) -> np.ndarray:
+def doubled(rows: np.ndarray, used: int) -> np.ndarray:
     """Return an array with twice as many rows, of which the first `used` are copied."""
     larger = np.empty((2 * len(rows), rows.shape[1]), np.uint64)
     for i in range(used):

@@ -2,13 +2,15 @@
 
 Row i is the center xᵢ and column j the point pⱼ. The cell has its middle at (j, −i) and the side 1.
 In a scattering, all cells below the diagonal are blue (at most r), and all on it are red (more than
-(1+ε)r). Colours are decided on exact distances, even where the number in a cell is rounded.
+(1+ε)r). Those above it are blue in a comatching, and red in a ladder. Colours are decided on exact
+distances, even where the number in a cell is rounded.
 """
 
 from fractions import Fraction
 
 import numpy as np
 
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.plots.scene import (
     BLACK,
     BLUE,
@@ -80,10 +82,11 @@ class DistanceMatrix:
         if len(pairs) <= MOST_WRITTEN_ROWS:
             self._add_numbers()
 
-    def highlight(self, index: int) -> list[Mark]:
+    def highlight(self, index: int, pattern: Pattern) -> list[Mark]:
         """Return a frame around the cells that the pair with this index must satisfy."""
         row = int(np.searchsorted(self._shown, index))
-        left, right = -0.5, row + 0.5
+        last_column = row if pattern == Pattern.SCATTERING else len(self._shown) - 1
+        left, right = -0.5, last_column + 0.5
         bottom, top = -row - 0.5, -row + 0.5
         corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
         return [Lines(np.stack([corners, np.roll(corners, 1, axis=0)], axis=1), BLACK, 1.2)]

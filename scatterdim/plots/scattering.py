@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scatterdim.definitions.requests import Site, Triple
-from scatterdim.definitions.scattering import Scattering
+from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.errors import counted
 from scatterdim.exact import derived
 from scatterdim.plots.canvas import Canvas
@@ -71,6 +71,8 @@ def scattering_scene(space: Space, scattering: Scattering, *, with_names: bool =
         f"{counted(len(rounds), 'pair')} at ε = {short_number(eps)}, "
         f"radius r = {lengths.length(radius, TOLD_DIGITS)}"
     )
+    if scattering.pattern != Pattern.SCATTERING:
+        title = f"a {scattering.pattern} of {title}"
     panel = rounds_panel(canvas, title, rounds, lengths, with_names=with_names)
     if not rounds:
         return Scene([panel])
@@ -79,7 +81,7 @@ def scattering_scene(space: Space, scattering: Scattering, *, with_names: bool =
 
     def steps() -> list[PageStep]:
         return [
-            PageStep(step.text, {**step.marks, 1: matrix.highlight(index)})
+            PageStep(step.text, {**step.marks, 1: matrix.highlight(index, scattering.pattern)})
             for index, step in _page_steps(canvas, rounds, eps, lengths).items()
         ]
 
