@@ -73,6 +73,7 @@ def hunt(
         str | None, o.option("Choose this graph's weights instead.", metavar="FILE")
     ] = None,
     eps: Annotated[str | None, o.option("ε in (0, 1).", metavar="E")] = None,
+    pattern: o.Pattern = "scattering",
     length: Annotated[
         int | None, o.option("With --graph: find the greatest ε at this length.", metavar="L")
     ] = None,
@@ -127,6 +128,7 @@ def hunt(
             metric_class,
             eps,
             graph=fixed_graph,
+            pattern=pattern,
             length=length,
             beat=beat,
             max_vertices=max_vertices,

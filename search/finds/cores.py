@@ -15,15 +15,17 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from search.finds.weighted import Edges, WeightedGraph, edge, far_distance, pairs_scatter
+from scatterdim.definitions.scattering import Pattern
+from search.finds.weighted import Edges, WeightedGraph, edge, far_distance
 
 
 class CoreSpec(NamedTuple):
     """The conditions that a core and its pairs must meet.
 
-    Each center is within `radius` of all earlier points, and at least `far` from its own.
+    Each center is within `radius` of all earlier points, and at least `far` from its own. The
+    `pattern` may ask for more.
 
-    The other two fields are for the factors of a product (search/constructions/products.py):
+    `reach` and `paired` are for the factors of a product (search/constructions/products.py):
 
     - With a positive `reach`, the core is a *gadget*. Its vertices 0 and 1 are its *terminals*. They are
       adjacent, and at distance `far` − 2·`reach`. Each center is within `reach` of vertex 0, and each
@@ -37,11 +39,12 @@ class CoreSpec(NamedTuple):
     far: int
     reach: int = 0
     paired: bool = False
+    pattern: Pattern = Pattern.SCATTERING
 
     @classmethod
-    def for_scattering(cls, radius: int, eps: Fraction) -> "CoreSpec":
-        """Return the conditions of a plain ε-scattering at this radius."""
-        return cls(radius, far_distance(radius, eps))
+    def for_scattering(cls, radius: int, eps: Fraction, pattern: Pattern) -> "CoreSpec":
+        """Return the conditions of an ε-scattering with this pattern and radius, which is no factor."""
+        return cls(radius, far_distance(radius, eps), pattern=pattern)
 
     @property
     def gap(self) -> int:
@@ -51,10 +54,6 @@ class CoreSpec(NamedTuple):
     @property
     def is_factor(self) -> bool:
         return bool(self.reach or self.paired)
-
-    def suffices_for(self, eps: Fraction) -> bool:
-        """Return whether pairs that meet these conditions are an ε-scattering."""
-        return self.gap > eps * self.radius
 
 
 class LeafPair(NamedTuple):
@@ -102,7 +101,7 @@ class Core:
     @classmethod
     def from_scattering(cls, graph: WeightedGraph, eps: Fraction) -> "Core":
         """Take a whole graph with an ε-scattering as a core."""
-        return cls.from_graph(graph, CoreSpec.for_scattering(graph.radius, eps))
+        return cls.from_graph(graph, CoreSpec.for_scattering(graph.radius, eps, graph.pattern))
 
     @property
     def length(self) -> int:
@@ -119,9 +118,10 @@ class Core:
     def graph(self) -> WeightedGraph:
         """Return the whole graph, with the leaves as its last vertices.
 
-        Unless the core is paired, different pairs share a leaf that has the same stem and weight.
-        That only brings a center closer to the point of another pair, which does no harm.
+        Different pairs share a leaf that has the same stem and weight. That brings a center closer to the
+        point of another pair, which harms only a ladder. So a ladder shares none, and nor does a paired core.
         """
+        shares_leaves = not (self.spec.paired or self.spec.pattern is Pattern.LADDER)
         edges = dict(self.edges)
         size = self.size
         leaves: dict[tuple[int, int], int] = {}
@@ -130,7 +130,7 @@ class Core:
             ends: list[int] = []
             for stem, weight in (pair.center, pair.point):
                 vertex = leaves.get((stem, weight)) if weight else stem
-                if vertex is None or vertex in ends or (weight and self.spec.paired):
+                if vertex is None or vertex in ends or (weight and not shares_leaves):
                     vertex = size
                     size += 1
                     leaves[stem, weight] = vertex
@@ -140,7 +140,7 @@ class Core:
             pairs.append((center, point))
             if self.spec.paired:
                 edges.setdefault(edge(center, point), self.spec.far)
-        return WeightedGraph(size, edges, self.spec.radius, tuple(pairs))
+        return WeightedGraph(size, edges, self.spec.radius, tuple(pairs), self.spec.pattern)
 
     def peeled(self) -> "Core":
         """Return a smaller core, by removing the vertices of degree 1 other than terminals.
@@ -169,16 +169,16 @@ class Core:
 
     def meets_spec(self) -> bool:
         """Check all the conditions of `CoreSpec` from the graph's distances."""
-        radius, far, reach, paired = self.spec
+        _, far, reach, paired, _ = self.spec
         graph = self.graph()
-        distances = graph.distances()
-        if not pairs_scatter(distances, graph.pairs, radius, far):
+        if not graph.scatters_at(far):
             return False
         stems = (edge(pair.center_stem, pair.point_stem) for pair in self.pairs)
         if paired and any(u != v and (u, v) not in self.edges for u, v in stems):
             return False
         if not reach:
             return True
+        distances = graph.distances()
         if (0, 1) not in self.edges or distances[0, 1] != far - 2 * reach:
             return False
         return all(distances[0, x] <= reach and distances[1, p] <= reach for x, p in graph.pairs)

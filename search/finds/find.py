@@ -7,7 +7,7 @@ from fractions import Fraction
 from scatterdim.certificates.bundle import bundle, scattering_certificate, scattering_part
 from scatterdim.certificates.document import Certificate
 from scatterdim.certificates.verify import confirmed
-from scatterdim.definitions.scattering import Scattering
+from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import counted
 from scatterdim.exact import Number, show
@@ -108,14 +108,18 @@ class Find(PlottableResult):
         """
         space = graph.to_space(labels)
         if not within:
-            return cls._checked(space, graph.pairs, eps, None, {})
+            return cls._checked(space, graph.pairs, eps, graph.pattern, None, {})
         evidence = within.evidence(graph)
         assert evidence is not None, "the graph is outside its class"
-        return cls._checked(space, graph.pairs, eps, within.named, evidence)
+        return cls._checked(space, graph.pairs, eps, graph.pattern, within.named, evidence)
 
     @classmethod
     def in_points(
-        cls, rows: Sequence[Sequence[Number]], eps: Fraction, norm: ClassKind = ClassKind.EUCLIDEAN
+        cls,
+        rows: Sequence[Sequence[Number]],
+        eps: Fraction,
+        norm: ClassKind = ClassKind.EUCLIDEAN,
+        pattern: Pattern = Pattern.SCATTERING,
     ) -> "Find":
         """Check points that scatter at radius 1, and return them as a find.
 
@@ -127,6 +131,8 @@ class Find(PlottableResult):
             The ε at which the pairs scatter.
         norm : {"euclidean", "manhattan", "chebyshev"}
             How distances are measured, as a member of `ClassKind`.
+        pattern : {"scattering", "comatching", "ladder"}
+            The pattern that the pairs have, as a member of `Pattern`.
 
         Returns
         -------
@@ -137,7 +143,7 @@ class Find(PlottableResult):
         labels = [f"{letter}{number}" for number in range(1, len(pairs) + 1) for letter in "xp"]
         points = EuclideanSpace(rows, labels)
         space = with_metric(points, norm.value)
-        return cls._checked(space, pairs, eps, MetricClass(norm, points.dimension), {})
+        return cls._checked(space, pairs, eps, pattern, MetricClass(norm, points.dimension), {})
 
     @classmethod
     def _checked(
@@ -145,12 +151,13 @@ class Find(PlottableResult):
         space: Space,
         pairs: Iterable[tuple[int, int]],
         eps: Fraction,
+        pattern: Pattern,
         within: MetricClass | None,
         evidence: JsonObject,
     ) -> "Find":
         labelled = tuple((space.labels[x], space.labels[p]) for x, p in pairs)
         name = None if within is None else str(within)
-        find = cls(space, Scattering(labelled, eps, Fraction(1)), name, evidence)
+        find = cls(space, Scattering(labelled, eps, Fraction(1), pattern), name, evidence)
         confirmed(find.certificate())
         return find
 
@@ -194,7 +201,12 @@ class Find(PlottableResult):
 
     def to_json(self) -> JsonObject:
         """Return what ``construct --json`` and ``hunt --json`` print."""
-        record = {"length": self.length, "class": self.metric_class, **self.scattering.to_json()}
+        record = {
+            "length": self.length,
+            "class": self.metric_class,
+            "pattern": self.scattering.pattern.value,
+            **self.scattering.to_json(),
+        }
         metric = self.space.metric_json()
         if "coordinates" in metric:
             record["coordinates"] = dict(zip(metric["labels"], metric["coordinates"], strict=True))
@@ -237,7 +249,7 @@ class Find(PlottableResult):
         if self.metric_class:
             where += f", class {self.metric_class}"
         eps = show(self.scattering.eps)
-        found = f"a {eps}-scattering of length {self.length} (certified): {where}"
+        found = f"a {eps}-{self.scattering.pattern} of length {self.length} (certified): {where}"
         covered = f"covered: {self.covered}"
         if self.counterexample:
             return [

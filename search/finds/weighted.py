@@ -13,7 +13,9 @@ from typing import TypeAlias
 import networkx as nx
 import numpy as np
 
+from scatterdim.certificates.decomposition import is_connected
 from scatterdim.compiled.kernels import kernel
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.spaces import GraphSpace
 
 # The weight of each edge, by its ends in rising order.
@@ -36,13 +38,15 @@ def far_distance(radius: int, eps: Fraction) -> int:
 class WeightedGraph:
     """A graph on the vertices 0, …, size − 1, with whole weights.
 
-    `pairs` lists the (center, point) pairs of a scattering at `radius`. It is empty if none is known.
+    `pairs` lists the (center, point) pairs of a scattering at `radius`, which has the `pattern`. It is
+    empty if none is known.
     """
 
     size: int
     edges: Edges
     radius: int
     pairs: tuple[tuple[int, int], ...] = ()
+    pattern: Pattern = Pattern.SCATTERING
 
     @property
     def length(self) -> int:
@@ -59,10 +63,20 @@ class WeightedGraph:
         return table
 
     def scatters(self, eps: Fraction) -> bool:
-        """Return whether the pairs are an ε-scattering."""
-        return pairs_scatter(
-            self.distances(), self.pairs, self.radius, far_distance(self.radius, eps)
-        )
+        """Return whether the pairs are an ε-scattering with the pattern."""
+        return self.scatters_at(far_distance(self.radius, eps))
+
+    def scatters_at(self, far: int) -> bool:
+        """Return whether the pairs have the pattern, if distances from `far` on count as far."""
+        largest_near, least_far = self.extreme_distances()
+        return largest_near <= self.radius and least_far >= far
+
+    def extreme_distances(self) -> tuple[int, int]:
+        """Return the largest distance that the pattern needs to be near, and the least it needs to be far."""
+        centers, points = np.array(self.pairs, int).reshape(-1, 2).T
+        between = self.distances()[np.ix_(centers, points)]
+        is_near, is_far = self.pattern.cells(self.length)
+        return int(between[is_near].max(initial=0)), int(between[is_far].min(initial=UNREACHABLE))
 
     def without_vertex(self, vertex: int, merge_into: int | None = None) -> "WeightedGraph":
         """Remove a vertex, and move the later ones down by one.
@@ -80,10 +94,17 @@ class WeightedGraph:
                 ends = edge(new[u], new[v])
                 edges[ends] = min(weight, edges.get(ends, weight))
         pairs = tuple((new[x], new[p]) for x, p in self.pairs if x in new and p in new)
-        return WeightedGraph(self.size - 1, edges, self.radius, pairs)
+        return replace(self, size=self.size - 1, edges=edges, pairs=pairs)
 
     def is_connected(self) -> bool:
-        return nx.is_connected(self.to_networkx())
+        return is_connected(range(self.size), self.neighbours())
+
+    def neighbours(self) -> dict[int, set[int]]:
+        around: dict[int, set[int]] = {vertex: set() for vertex in range(self.size)}
+        for u, v in self.edges:
+            around[u].add(v)
+            around[v].add(u)
+        return around
 
     def connected_by(self, weight: int) -> "WeightedGraph":
         """Connect the graph by edges of this weight. A weight of `far` changes no scattering.
@@ -109,16 +130,6 @@ class WeightedGraph:
         """Return the graph as a space, with its weights scaled so that the radius is 1."""
         edges = [(u, v, Fraction(weight, self.radius)) for (u, v), weight in self.edges.items()]
         return GraphSpace(labels or range(self.size), edges)
-
-
-def pairs_scatter(
-    distances: np.ndarray, pairs: Sequence[tuple[int, int]], radius: int, far: int
-) -> bool:
-    """Return whether each center is within `radius` of all earlier points, and `far` from its own."""
-    centers, points = np.array(pairs, int).reshape(-1, 2).T
-    center_to_point = distances[np.ix_(centers, points)]
-    covers_earlier = (np.tril(center_to_point, -1) <= radius).all()
-    return bool(covers_earlier and (center_to_point.diagonal() >= far).all())
 
 
 @kernel

@@ -7,6 +7,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import InputError
 from scatterdim.exact import Number, epsilon, whole
@@ -37,6 +38,7 @@ def hunt(
     eps: Number | None = None,
     *,
     graph: GraphLike | None = None,
+    pattern: str = "scattering",
     length: int | None = None,
     beat: int | None = None,
     max_vertices: int | None = None,
@@ -65,6 +67,8 @@ def hunt(
         least ε of interest.
     graph : graph or Space, optional
         Instead of searching a class, choose the weights of this graph's edges.
+    pattern : {"scattering", "comatching", "ladder"}
+        The kind of scattering to seek, as for `scatterdim.scatter_dimension`.
     length : int, optional
         With `graph`: seek the greatest ε at this length, not the greatest length.
     beat : int, optional
@@ -116,6 +120,7 @@ def hunt(
     4
     """
     formula = None if conjecture is None else Conjecture.parse(conjecture)
+    sought = Pattern.parse(pattern)
     has_both = metric_class is not None and graph is not None
     has_neither = metric_class is None and graph is None
     if has_both or (has_neither and formula is None):
@@ -133,16 +138,18 @@ def hunt(
     with resources.ctrl_c:
         if graph is not None:
             space = as_graph(graph, "a hunt", weights_optional=True)
-            find = _hunt_weights(space, eps, length, goal, resources)
+            find = _hunt_weights(space, eps, sought, length, goal, resources)
             if formula:
                 find = with_verdict(find, formula, find.space, find.scattering)
         else:
             eps = epsilon(eps)
             if max_vertices is not None:
                 max_vertices = whole(max_vertices, "max_vertices", 2)
-            options = HuntOptions(eps, goal, max_vertices, from_scratch, _as_spaces(start))
+            options = HuntOptions(
+                eps, goal, max_vertices, from_scratch, _as_spaces(start), pattern=sought
+            )
             within = ALL_GRAPHS if metric_class is None else GraphClass.of(metric_class)
-            resources.checkpoint = Checkpoint(checkpoint, hunt_subject(within, eps))
+            resources.checkpoint = Checkpoint(checkpoint, hunt_subject(within, eps, sought))
             if formula:
                 find = _hunt_counterexample(within, formula, options, resources)
             else:
@@ -161,14 +168,21 @@ def _as_spaces(start: SpaceLike | list[SpaceLike] | None) -> list[Space]:
 
 
 def _hunt_weights(
-    graph: GraphSpace, eps: Number | None, length: int | None, goal: float, resources: HuntResources
+    graph: GraphSpace,
+    eps: Number | None,
+    pattern: Pattern,
+    length: int | None,
+    goal: float,
+    resources: HuntResources,
 ) -> Find:
     from search.hunting import edge_weights  # only this search needs OR-Tools
 
     if length is None:
-        return edge_weights.hunt_longest(graph, epsilon(eps), goal, resources)
+        return edge_weights.hunt_longest(graph, epsilon(eps), pattern, goal, resources)
     least_eps = edge_weights.EPS_STEP if eps is None else epsilon(eps)
-    return edge_weights.hunt_greatest_eps(graph, whole(length, "length", 1), least_eps, resources)
+    return edge_weights.hunt_greatest_eps(
+        graph, whole(length, "length", 1), least_eps, pattern, resources
+    )
 
 
 def _hunt_counterexample(

@@ -15,12 +15,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Generic
 
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.errors import counted
 from scatterdim.running.budget import Budget
 from scatterdim.running.ctrl_c import CtrlC
 from scatterdim.spaces import Space
 from search.constructions.products import Factors, length_of
-from search.finds.cores import Core
+from search.finds.cores import Core, CoreSpec
 from search.finds.find import Find
 from search.hunting.checkpoint import Checkpoint, SavedFinds
 from search.interrupted import WorkersLost
@@ -43,6 +44,11 @@ class HuntOptions:
     starts: Sequence[Space] = ()
     # The finds of other hunts, to start from. Those outside the class are ignored.
     cores: Sequence[Core] = ()
+    pattern: Pattern = Pattern.SCATTERING
+
+    def is_met_by(self, spec: CoreSpec) -> bool:
+        """Return whether pairs that meet these conditions are of the kind that the hunt seeks."""
+        return spec.pattern is self.pattern and spec.gap > self.eps * spec.radius
 
 
 @dataclass

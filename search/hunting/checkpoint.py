@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from scatterdim.certificates.document import field, items, rows, typed
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.errors import InputError, counted, shorten
 from scatterdim.exact import fraction, show
 from scatterdim.files.access import PathLike, check_writable, read_json, write_json
@@ -26,7 +27,8 @@ from search.finds.weighted import edge
 log = logging.getLogger("scatterdim")
 
 FORMAT = "scatterdim-hunt"
-VERSION = 1
+# Version 1 had no `pattern` in its cores, which were all scatterings.
+VERSION = 2
 SAVE_EVERY_SECONDS = 5
 # Larger cores are not saved. They are constructions, which a hunt builds again.
 MOST_VERTICES = 700
@@ -42,12 +44,14 @@ class SavedFinds(NamedTuple):
     rows: Sequence[Sequence[Fraction]] = ()
 
 
-def hunt_subject(within: GraphClass, eps: Fraction) -> str:
+def hunt_subject(within: GraphClass, eps: Fraction, pattern: Pattern) -> str:
     """Return the text by which a checkpoint names its hunt."""
     if within is ALL_GRAPHS:
         name = "all graphs"
     else:
         name = str(within.named or "a predicate")
+    if pattern is not Pattern.SCATTERING:
+        name = f"{pattern}s in {name}"
     return f"{name} at ε = {show(eps)}"
 
 
@@ -87,7 +91,7 @@ class Checkpoint:
             "version": VERSION,
             "hunt": self.subject,
             "episodes": self.runs,
-            "cores": [_core_json(core) for core in saved.cores if _is_small(core)],
+            "cores": [_core_json(core) for core in saved.cores if _is_within_limits(core)],
             "rows": [[show(x) for x in row] for row in saved.rows],
         }
         self._until_next_save = Budget(SAVE_EVERY_SECONDS)
@@ -101,8 +105,10 @@ class Checkpoint:
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(f"{path} is no checkpoint of a hunt; it is left as it is")
         try:
-            if (version := field(document, "version", int)) != VERSION:
-                raise InputError(f"it has version {version}, and this release reads {VERSION}")
+            if (version := field(document, "version", int)) not in (1, VERSION):
+                raise InputError(
+                    f"it has version {version}, and this release reads up to {VERSION}"
+                )
             if (subject := field(document, "hunt", str)) != self.subject:
                 raise InputError(f"it belongs to the hunt for {subject}")
             self.runs = field(document, "episodes", int)
@@ -113,8 +119,8 @@ class Checkpoint:
         log.info("resuming after %s", counted(self.runs, "run"))
 
 
-def _is_small(core: Core) -> bool:
-    return core.size <= MOST_VERTICES and core.length <= MOST_PAIRS
+def _is_within_limits(core: Core) -> bool:
+    return core.size <= MOST_VERTICES and core.length <= MOST_PAIRS and _has_numbers_in_range(core)
 
 
 def _core_json(core: Core) -> JsonObject:
@@ -126,17 +132,18 @@ def _read_core(record: Json) -> Core:
     radius, far, reach, size = (
         field(record, name, int) for name in ("radius", "far", "reach", "size")
     )
-    spec = CoreSpec(radius, far, reach, field(record, "paired", bool))
+    pattern = Pattern.parse(record.get("pattern", Pattern.SCATTERING))
+    spec = CoreSpec(radius, far, reach, field(record, "paired", bool), pattern)
     edges = {edge(u, v): weight for u, v, weight in rows(record, "edges", int, int, int)}
     pairs = tuple(LeafPair(*row) for row in rows(record, "pairs", int, int, int, int))
     core = Core(spec, size, edges, pairs)
-    if not (_has_numbers_in_range(core) and _is_small(core) and core.meets_spec()):
+    if not (_is_within_limits(core) and core.meets_spec()):
         raise InputError("one of its finds is damaged")
     return core
 
 
 def _has_numbers_in_range(core: Core) -> bool:
-    radius, far, reach, _ = core.spec
+    radius, far, reach, *_ = core.spec
     leaves = [leaf for pair in core.pairs for leaf in (pair.center, pair.point)]
     vertices = [end for ends in core.edges for end in ends] + [stem for stem, _ in leaves]
     return (

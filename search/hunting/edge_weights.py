@@ -17,10 +17,9 @@ Invariant
 
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, compress
 
-import numpy as np
-
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import InputError
 from scatterdim.exact import show
@@ -44,16 +43,18 @@ EPS_STEP = Fraction(1, 1000)
 DISTANCE_CAP = 2 * LARGEST_RADIUS + 1
 
 
-def hunt_longest(graph: GraphSpace, eps: Fraction, goal: float, resources: HuntResources) -> Find:
+def hunt_longest(
+    graph: GraphSpace, eps: Fraction, pattern: Pattern, goal: float, resources: HuntResources
+) -> Find:
     """Seek the weights with the longest ε-scattering. Each round asks for one more pair."""
     if len(graph) > LARGEST_SCORED_GRAPH:  # even scoring it would outlast any time limit
         _require_small(graph)
-    by_radius = (scored(_with_unit_weights(graph, r), eps) for r in UNIT_WEIGHT_RADII)
+    by_radius = (scored(_with_unit_weights(graph, r, pattern), eps) for r in UNIT_WEIGHT_RADII)
     best = max(by_radius, key=lambda found: found.length)
     is_longest = False
     # The centers of a scattering are distinct, so it has at most one pair for each vertex.
     while best.length < min(goal, len(graph)):
-        found, is_infeasible = _solve(graph, best.length + 1, eps, resources)
+        found, is_infeasible = _solve(graph, best.length + 1, eps, pattern, resources)
         if found is None:
             is_longest = is_infeasible
             break
@@ -63,23 +64,22 @@ def hunt_longest(graph: GraphSpace, eps: Fraction, goal: float, resources: HuntR
 
 
 def hunt_greatest_eps(
-    graph: GraphSpace, length: int, least_eps: Fraction, resources: HuntResources
+    graph: GraphSpace, length: int, least_eps: Fraction, pattern: Pattern, resources: HuntResources
 ) -> Find:
     """Seek the weights with a scattering of this length at the greatest ε, from `least_eps` on.
 
     Each round asks for the least ε at which the last solution is no scattering any more.
     """
-    best = _with_unit_weights(graph, 1)
+    best = _with_unit_weights(graph, 1, pattern)
     eps = least_eps
     while eps < 1:
-        found, is_infeasible = _solve(graph, length, eps, resources)
+        found, is_infeasible = _solve(graph, length, eps, pattern, resources)
         if found is None:
             conclusion = f"none has length {length} at ε = {show(eps)}" if is_infeasible else None
             return _as_find(graph, best, max(least_eps, eps - EPS_STEP), conclusion)
         best = found
-        centers, points = np.array(found.pairs).T
-        closest_pair = int(found.distances()[centers, points].min())
-        eps = Fraction(closest_pair, found.radius) - 1
+        _, least_far = found.extreme_distances()
+        eps = Fraction(least_far, found.radius) - 1
     return _as_find(graph, best, max(least_eps, 1 - EPS_STEP), "ε can be anything below 1")
 
 
@@ -91,8 +91,10 @@ def _require_small(graph: GraphSpace) -> None:
         )
 
 
-def _with_unit_weights(graph: GraphSpace, radius: int) -> WeightedGraph:
-    return WeightedGraph(len(graph), {(u, v): 1 for u, v, _ in graph.edges}, radius)
+def _with_unit_weights(graph: GraphSpace, radius: int, pattern: Pattern) -> WeightedGraph:
+    return WeightedGraph(
+        len(graph), {(u, v): 1 for u, v, _ in graph.edges}, radius, pattern=pattern
+    )
 
 
 def _as_find(graph: GraphSpace, best: WeightedGraph, eps: Fraction, conclusion: str | None) -> Find:
@@ -107,11 +109,11 @@ def _as_find(graph: GraphSpace, best: WeightedGraph, eps: Fraction, conclusion: 
 
 
 def _solve(
-    graph: GraphSpace, length: int, eps: Fraction, resources: HuntResources
+    graph: GraphSpace, length: int, eps: Fraction, pattern: Pattern, resources: HuntResources
 ) -> tuple[WeightedGraph | None, bool]:
     """Return weights with a scattering of this length or None, and whether the model is infeasible."""
     _require_small(graph)
-    model = _WeightModel(graph, eps, length)
+    model = _WeightModel(graph, eps, length, pattern)
     for position in range(length):
         model.require_pair(position)
         if resources.budget.spent:
@@ -138,8 +140,9 @@ class _WeightModel:
     model is complete once `require_pair` has been called for each position.
     """
 
-    def __init__(self, graph: GraphSpace, eps: Fraction, length: int) -> None:
+    def __init__(self, graph: GraphSpace, eps: Fraction, length: int, pattern: Pattern) -> None:
         self.graph = graph
+        self.pattern = pattern
         self.model = model = cp_model.CpModel()
         self.radius = model.new_int_var(1, LARGEST_RADIUS, "radius")
         far = model.new_int_var(2, DISTANCE_CAP, "far")
@@ -179,17 +182,20 @@ class _WeightModel:
         return rows
 
     def require_pair(self, i: int) -> None:
-        """Require that center i is far from its own point, and near all earlier ones."""
-        vertices = range(len(self.graph))
-        for x in vertices:
-            center = self.centers[i][x]
-            self.model.add_at_most_one(center, self.points[i][x])
-            for p in vertices:
+        """Require that center i is near and far from the points as the pattern says."""
+        must_be_near, must_be_far = (cells[i] for cells in self.pattern.cells(len(self.points)))
+        near_points = list(compress(self.points, must_be_near))
+        far_points = list(compress(self.points, must_be_far))
+        for x, center in enumerate(self.centers[i]):
+            for points in far_points:
+                self.model.add_at_most_one(center, points[x])
+            for p in range(len(self.graph)):
                 if p == x:
                     continue
-                self.model.add_bool_or(~center, ~self.points[i][p], self.is_far[edge(x, p)])
-                for earlier in self.points[:i]:
-                    self.model.add_bool_or(~center, ~earlier[p], self.is_near[edge(x, p)])
+                for points in far_points:
+                    self.model.add_bool_or(~center, ~points[p], self.is_far[edge(x, p)])
+                for points in near_points:
+                    self.model.add_bool_or(~center, ~points[p], self.is_near[edge(x, p)])
 
     def read(self, solved: cpsat.Solved) -> WeightedGraph:
         """Return the weights and the pairs of a solution."""
@@ -198,4 +204,5 @@ class _WeightModel:
             for centers, points in zip(self.centers, self.points, strict=True)
         )
         weights = {ends: solved.solver.value(weight) for ends, weight in self.weights.items()}
-        return WeightedGraph(len(self.graph), weights, solved.solver.value(self.radius), pairs)
+        radius = solved.solver.value(self.radius)
+        return WeightedGraph(len(self.graph), weights, radius, pairs, self.pattern)

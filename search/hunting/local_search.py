@@ -17,6 +17,7 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from scatterdim.compiled.kernels import compile_unless_interrupted
@@ -106,9 +107,9 @@ class LocalSearchHunt(GraphHunt[LocalRun, LocalOutcome]):
         # Fresh runs begin at one of these, since a predicate may refuse a single vertex.
         self.small_starts: list[Core] = []
         self.small_graphs_tried = 0
-        compile_unless_interrupted(load_scoring_kernels)
+        compile_unless_interrupted(partial(load_scoring_kernels, options.pattern))
         for core in [*resources.checkpoint.loaded.cores, *options.cores]:
-            if core.spec.suffices_for(options.eps) and core.graph() in within:
+            if options.is_met_by(core.spec) and core.graph() in within:
                 self._offer(core.graph())
         for graph in starts.starting_graphs(
             within, options, resources.budget, lambda: self.is_done
@@ -126,7 +127,7 @@ class LocalSearchHunt(GraphHunt[LocalRun, LocalOutcome]):
                 continue
             self.small_graphs_tried += 1
             for radius in starts.coarse_radii(eps):
-                graph = scored(replace(small, radius=radius), eps)
+                graph = scored(replace(small, radius=radius, pattern=self.options.pattern), eps)
                 self.small_starts.append(Core.from_scattering(graph, eps))
                 self._offer(graph)
         if not self.finds:
@@ -143,7 +144,9 @@ class LocalSearchHunt(GraphHunt[LocalRun, LocalOutcome]):
             size = max(start.size, rng.choice(FRESH_SIZES))
         if start.spec.radius <= LARGEST_DOUBLED_RADIUS and rng.random() < DOUBLING_PROBABILITY:
             doubled = {ends: 2 * weight for ends, weight in start.edges.items()}
-            spec = CoreSpec.for_scattering(2 * start.spec.radius, self.options.eps)
+            spec = CoreSpec.for_scattering(
+                2 * start.spec.radius, self.options.eps, start.spec.pattern
+            )
             start = replace(start, edges=doubled, spec=spec)
         return LocalRun(
             within=self.within,

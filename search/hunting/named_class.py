@@ -19,6 +19,7 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from scatterdim.compiled.kernels import compile_unless_interrupted
+from scatterdim.definitions.scattering import Pattern
 from search.classes.graphs import GraphClass
 from search.constructions import families, products
 from search.constructions.products import Factors, length_of
@@ -42,6 +43,9 @@ from search.hunting.shrinking import shrink_final_find
 # The gaps, `far` − radius, at which runs search, each with its relative frequency. A larger gap allows
 # finer weights, but is slower to search.
 GAP_FREQUENCIES = {1: 3, 2: 14, 3: 1, 4: 2}
+# Comatchings are rigid, and runs find them far more often at the coarsest gap, and without leaves.
+COMATCHING_GAP_FREQUENCIES = {1: 8, 2: 2}
+COMATCHING_SHARE_WITH_LEAVES = 0.25
 
 # The shares of the runs that start from nothing, and from a product. The rest start from a member.
 FRESH_SHARE = 0.3
@@ -67,6 +71,10 @@ REHEATING_RANGE = (0.16, 0.3)
 CHECKING_SECONDS = 1e-6
 
 
+def gap_frequencies(pattern: Pattern) -> dict[int, int]:
+    return COMATCHING_GAP_FREQUENCIES if pattern is Pattern.COMATCHING else GAP_FREQUENCIES
+
+
 def graph_hunt(within: GraphClass, options: HuntOptions, resources: HuntResources) -> GraphHunt:
     """Set up a hunt by annealing if the class and the limit on vertices allow it, or by local search."""
     if within.named and (options.max_vertices or math.inf) >= SMALLEST_CORE:
@@ -85,9 +93,13 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
         self.max_vertices = options.max_vertices or math.inf
         # If the whole graph must fit into a core, leaves would only have to be cut off again.
         self.allows_leaves = self.max_vertices > LARGEST_CORE
-        self.seeks_products = within.has_useful_products and self.allows_leaves
-        radii = [starts.largest_radius(gap, options.eps) for gap in GAP_FREQUENCIES]
-        self.specs = [CoreSpec.for_scattering(radius, options.eps) for radius in radii]
+        is_plain = options.pattern is Pattern.SCATTERING
+        self.seeks_products = within.has_useful_products and self.allows_leaves and is_plain
+        self.gap_frequencies = gap_frequencies(options.pattern)
+        radii = [starts.largest_radius(gap, options.eps) for gap in self.gap_frequencies]
+        self.specs = [
+            CoreSpec.for_scattering(radius, options.eps, options.pattern) for radius in radii
+        ]
         self.finds = Population()
         self.factors = FactorPopulations(options.eps)
         self._offer_starts()
@@ -97,15 +109,18 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
 
     def _offer_starts(self) -> None:
         options = self.options
-        # One long edge has two pairs. So the population is never empty.
+        # One long edge has two pairs, or a ladder of one. So the population is never empty.
         spec = self.specs[0]
         both_ways = (LeafPair(0, 0, 1, 0), LeafPair(1, 0, 0, 0))
-        self._offer(Core(spec, 2, {(0, 1): spec.far}, both_ways))
+        count = 1 if options.pattern is Pattern.LADDER else 2
+        self._offer(Core(spec, 2, {(0, 1): spec.far}, both_ways[:count]))
 
         cores = [*self.resources.checkpoint.loaded.cores, *options.cores]
         if self.seeks_products and not options.from_scratch:
             cores += starts.starting_factors(options.eps)
         for core in cores:
+            if core.spec.pattern is not options.pattern:
+                continue
             graph = core.graph()
             if graph in self.within:
                 self._offer(core if self.allows_leaves else Core.from_graph(graph, core.spec))
@@ -120,7 +135,7 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
             population = self.factors.populations[spec]
             start = self._choose_start(population, self.factors.products.get(spec, ()))
             return self._plan_run(spec, start, population, goal=math.inf)
-        spec = self.rng.choices(self.specs, list(GAP_FREQUENCIES.values()))[0]
+        spec = self.rng.choices(self.specs, list(self.gap_frequencies.values()))[0]
         start = self._choose_start(self.finds, self.factors.best_product)
         # A find can be scaled to finer weights, but would lose pairs at coarser ones.
         if start and start.spec in self.specs and spec.gap < start.spec.gap:
@@ -157,12 +172,15 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
             size = BASE_SIZE + start.size * self.rng.uniform(*GROWTH_RANGE)
             temperature = self.rng.uniform(*REHEATING_RANGE)
         size = round(min(size, LARGEST_CORE, self.max_vertices))
+        allows_leaves = self.allows_leaves
+        if spec.pattern is Pattern.COMATCHING:
+            allows_leaves &= self.rng.random() < COMATCHING_SHARE_WITH_LEAVES
         return AnnealingRun(
             within=self.named,
             spec=spec,
             start=start,
             size=size,
-            allows_leaves=self.allows_leaves,
+            allows_leaves=allows_leaves,
             steps=size * STEPS_PER_VERTEX,
             temperature=temperature,
             goal=goal,
@@ -180,7 +198,7 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
         if core.spec.is_factor:
             if self.seeks_products:
                 self.factors.offer(core, parent)
-        elif core.spec.suffices_for(self.options.eps):
+        elif self.options.is_met_by(core.spec):
             fitting = self._longest_allowed_prefix((core,), core.length)
             if fitting:
                 self.finds.offer(fitting, parent)

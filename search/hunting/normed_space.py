@@ -28,6 +28,7 @@ import numpy as np
 
 from scatterdim.certificates.scattering import check_scattering
 from scatterdim.compiled.kernels import compile_unless_interrupted, kernel, lean_kernel
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.dimension.api import scatter_dimension
 from scatterdim.errors import InputError, counted
 from scatterdim.running.budget import Budget
@@ -68,6 +69,7 @@ FEWEST_DECIMALS = 3
 class HoppingRun(NamedTuple):
     eps: Fraction
     exponent: float
+    pattern: Pattern
     # The rows of a scattering to extend. There may be none.
     start: np.ndarray
     # The run ends early at this length, or after this time.
@@ -101,7 +103,7 @@ class NormedSpaceHunt(Hunt[HoppingRun, HoppingOutcome]):
             compile_unless_interrupted(_load_kernels)
 
     def _construction(self) -> Rows:
-        if self.options.from_scratch:
+        if self.options.from_scratch or self.options.pattern is not Pattern.SCATTERING:
             return []
         if self.norm is ClassKind.EUCLIDEAN:
             return points.shells(self.options.eps, self.dimension, MOST_STARTING_PAIRS)
@@ -115,7 +117,9 @@ class NormedSpaceHunt(Hunt[HoppingRun, HoppingOutcome]):
             raise InputError(f"the start must be points of ℝ^{self.dimension}")
         space = with_metric(cloud, self.norm)
         seconds = min(RUN_SECONDS, self.resources.budget.remaining)
-        found = scatter_dimension(space, self.options.eps, radius=1, time_limit=seconds)
+        found = scatter_dimension(
+            space, self.options.eps, radius=1, pattern=self.options.pattern, time_limit=seconds
+        )
         return [cloud.exact(cloud.index(label)) for pair in found.scattering for label in pair]
 
     def next_run(self) -> HoppingRun:
@@ -125,6 +129,7 @@ class NormedSpaceHunt(Hunt[HoppingRun, HoppingOutcome]):
         return HoppingRun(
             eps=self.options.eps,
             exponent=EXPONENTS[self.norm],
+            pattern=self.options.pattern,
             start=pairs[is_kept].reshape(-1, self.dimension),
             goal=self.goal,
             seconds=min(RUN_SECONDS, self.resources.budget.remaining),
@@ -157,7 +162,7 @@ class NormedSpaceHunt(Hunt[HoppingRun, HoppingOutcome]):
             return False
         space = with_metric(EuclideanSpace(rows), self.norm)
         pairs = [(i, i + 1) for i in range(0, len(rows), 2)]
-        return check_scattering(space, pairs, self.options.eps).valid
+        return check_scattering(space, pairs, self.options.eps, pattern=self.options.pattern).valid
 
     @property
     def length(self) -> int:
@@ -180,7 +185,7 @@ class NormedSpaceHunt(Hunt[HoppingRun, HoppingOutcome]):
         return SavedFinds(rows=self.best)
 
     def result(self) -> Find:
-        find = Find.in_points(self.best, self.options.eps, self.norm)
+        find = Find.in_points(self.best, self.options.eps, self.norm, self.options.pattern)
         return replace(find, covered=f"{self.effort} of random points")
 
 
@@ -195,6 +200,11 @@ def _hop(run: HoppingRun) -> HoppingOutcome:
     tolerance = _tolerance(run.eps)
     negligible = tolerance**2
     far = float(1 + run.eps) * (1 + SPARE_TOLERANCES * tolerance)
+
+    def minimise(rows: np.ndarray) -> float:
+        is_near, is_far = run.pattern.cells(len(rows) // 2)
+        return _minimise_penalty(rows, is_near, is_far, far, run.exponent, negligible)
+
     # `current` is either `best` itself, or has one pair more and some penalty.
     best = current = run.start
     current_penalty = 0.0
@@ -205,9 +215,9 @@ def _hop(run: HoppingRun) -> HoppingOutcome:
         if current is not best:
             dropped = rng.integers(len(current) // 2)
             candidate = np.delete(current, [2 * dropped, 2 * dropped + 1], axis=0)
-            _minimise_penalty(candidate, far, run.exponent, negligible)
+            minimise(candidate)
         candidate = _with_new_pair(candidate, far, run.exponent, rng)
-        penalty = _minimise_penalty(candidate, far, run.exponent, negligible)
+        penalty = minimise(candidate)
         hops += 1
         failures += 1
         if penalty <= negligible:
@@ -239,7 +249,17 @@ def _with_new_pair(
 @cache
 def _load_kernels() -> None:
     start = np.zeros((0, 1))
-    _hop(HoppingRun(Fraction(1, 2), exponent=2.0, start=start, goal=1, seconds=math.inf, seed=0))
+    _hop(
+        HoppingRun(
+            Fraction(1, 2),
+            exponent=2.0,
+            pattern=Pattern.SCATTERING,
+            start=start,
+            goal=1,
+            seconds=math.inf,
+            seed=0,
+        )
+    )
 
 
 # The kernels.
@@ -258,7 +278,14 @@ LEAST_DISTANCE = 1e-12
 
 
 @kernel
-def _minimise_penalty(rows: np.ndarray, far: float, exponent: float, negligible: float) -> float:
+def _minimise_penalty(
+    rows: np.ndarray,
+    is_near: np.ndarray,
+    is_far: np.ndarray,
+    far: float,
+    exponent: float,
+    negligible: float,
+) -> float:
     """Move the rows in place until the penalty is negligible or stalls, and return it.
 
     This is gradient descent with momentum. The momentum is reset whenever the penalty rises.
@@ -266,7 +293,7 @@ def _minimise_penalty(rows: np.ndarray, far: float, exponent: float, negligible:
     descent = np.zeros_like(rows)
     velocity = np.zeros_like(rows)
     step = FIRST_STEP
-    penalty = _penalty(rows, descent, far, exponent)
+    penalty = _penalty(rows, descent, is_near, is_far, far, exponent)
     at_last_check = penalty
     steps = 0
     while penalty > negligible:
@@ -275,7 +302,7 @@ def _minimise_penalty(rows: np.ndarray, far: float, exponent: float, negligible:
                 velocity[index, axis] += step * descent[index, axis]
                 rows[index, axis] += velocity[index, axis]
         before = penalty
-        penalty = _penalty(rows, descent, far, exponent)
+        penalty = _penalty(rows, descent, is_near, is_far, far, exponent)
         if penalty > before:
             velocity[:] = 0
             step *= STEP_FACTOR_AFTER_RISE
@@ -290,18 +317,28 @@ def _minimise_penalty(rows: np.ndarray, far: float, exponent: float, negligible:
 
 
 @lean_kernel
-def _penalty(rows: np.ndarray, descent: np.ndarray, far: float, exponent: float) -> float:
-    """Return the sum of the squared violations, and set `descent` to −½ times its gradient."""
+def _penalty(
+    rows: np.ndarray,
+    descent: np.ndarray,
+    is_near: np.ndarray,
+    is_far: np.ndarray,
+    far: float,
+    exponent: float,
+) -> float:
+    """Return the sum of the squared violations, and set `descent` to −½ times its gradient.
+
+    `is_near[i, j]` says that center i must be within 1 of point j, and `is_far[i, j]` at least `far` from it.
+    """
     descent[:] = 0
     total = 0.0
-    for center in range(0, len(rows), 2):
-        # The earlier points must be within 1. The last one is the center's own, and must be `far`.
-        for point in range(1, center + 2, 2):
-            distance = _distance(rows, center, point, exponent)
-            excess = distance - 1 if point < center else min(0.0, distance - far)
-            if excess > 0 or point > center:
-                total += excess * excess
-                _add_descent(rows, descent, center, point, exponent, distance, excess)
+    for i in range(len(is_near)):
+        for j in range(len(is_near)):
+            if is_near[i, j] or is_far[i, j]:
+                distance = _distance(rows, 2 * i, 2 * j + 1, exponent)
+                excess = max(0.0, distance - 1) if is_near[i, j] else min(0.0, distance - far)
+                if excess:
+                    total += excess * excess
+                    _add_descent(rows, descent, 2 * i, 2 * j + 1, exponent, distance, excess)
     return total
 
 

@@ -10,9 +10,11 @@ from functools import cache
 
 import numpy as np
 
-from scatterdim.definitions.scattering import Pairs
+from scatterdim.definitions.scattering import Pairs, Pattern
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.matrices import RelationMatrices
+from scatterdim.dimension.pattern_search import PatternSearch
+from scatterdim.dimension.pattern_solver import load_pattern_kernels
 from scatterdim.dimension.settings import PruningRules
 from scatterdim.dimension.small import longest_in_small_instance
 from scatterdim.running.budget import Budget
@@ -26,12 +28,14 @@ EXACT_SEARCH_STATES = 6_000
 # Beyond either limit, a beam search of this width takes over.
 BEAM_WIDTH = 32
 BEAM_MEMORY_BYTES = 2**30
+# A comatching or a ladder always comes from a beam search, which may take this long.
+PATTERN_SECONDS = 0.5
 
 
 def scored(
     graph: WeightedGraph, eps: Fraction, longer_than: int = 0, beam_width: int = BEAM_WIDTH
 ) -> WeightedGraph:
-    """Return the graph with the longest scattering that is found in it.
+    """Return the graph with the longest scattering of its pattern that is found in it.
 
     It has no pairs if none with more than `longer_than` is found.
     """
@@ -39,7 +43,10 @@ def scored(
     near = distances <= graph.radius
     far = distances >= far_distance(graph.radius, eps)
     pairs = None
-    if graph.size <= EXACT_SEARCH_VERTICES:
+    if graph.pattern is not Pattern.SCATTERING:
+        search = PatternSearch(near, far, graph.pattern)
+        pairs = search.run_pass(beam_width, longer_than, Budget(PATTERN_SECONDS, silent=True)).pairs
+    elif graph.size <= EXACT_SEARCH_VERTICES:
         pairs = longest_in_small_instance(near, far, longer_than, EXACT_SEARCH_STATES)
     if pairs is None:
         pairs = _beam_search(near, far, longer_than, beam_width)
@@ -55,8 +62,11 @@ def _beam_search(near: np.ndarray, far: np.ndarray, longer_than: int, width: int
 
 
 @cache
-def load_scoring_kernels() -> None:
-    """Compile both searches, or load them from the cache, by running them on a tiny input."""
+def load_scoring_kernels(pattern: Pattern) -> None:
+    """Compile the searches for a pattern, or load them from the cache, by running them on a tiny input."""
+    if pattern is not Pattern.SCATTERING:
+        load_pattern_kernels()
+        return
     far = np.eye(3, dtype=bool)
     longest_in_small_instance(~far, far, 0, EXACT_SEARCH_STATES)
     _beam_search(~far, far, 0, 1)

@@ -4,7 +4,9 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 
@@ -72,10 +74,14 @@ def starting_graphs(
         graph = start.connected_by(far_distance(start.radius, options.eps))
         if graph not in within:
             continue
+        if graph.pattern is not options.pattern:
+            graph = replace(graph, pattern=options.pattern)
+            if graph.size > LARGEST_SCORED_GRAPH or not graph.scatters(options.eps):
+                graph = replace(graph, pairs=())
         yield graph
         if graph.size > LARGEST_SCORED_GRAPH or (graph.pairs and is_done()):
             continue
-        compile_unless_interrupted(load_scoring_kernels)
+        compile_unless_interrupted(partial(load_scoring_kernels, options.pattern))
         if budget.reason is not Stop.INTERRUPTED:
             is_hurried = graph.pairs and budget.spent
             width = HURRIED_BEAM_WIDTH if is_hurried else START_BEAM_WIDTH

@@ -3,7 +3,8 @@
 Problem
     Given a class of graphs and two whole numbers `radius` < `far`, find a graph of the class with whole
     weights, and as many pairs (xᵢ, pᵢ) as possible, such that δ(xᵢ, pⱼ) ≤ radius for j < i, and
-    δ(xᵢ, pᵢ) ≥ far. For far > (1+ε)·radius, that is an ε-scattering.
+    δ(xᵢ, pᵢ) ≥ far. For far > (1+ε)·radius, that is an ε-scattering. The same search finds
+    comatchings and ladders, and only their repair differs.
 
 Method
     Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), with the number of pairs as the
@@ -33,6 +34,7 @@ import networkx as nx
 import numpy as np
 from networkx.utils import UnionFind
 
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.running.budget import Budget
 from search.classes.graphs import find_decomposition
 from search.classes.named import ClassKind, MetricClass
@@ -51,6 +53,7 @@ from search.hunting.annealing.state import (
     SIZE,
     AnnealingState,
     HostKind,
+    PatternCode,
     RunConstants,
     Workspace,
     copy_state,
@@ -70,6 +73,8 @@ HOST_KINDS = {
 
 # Every run cools to this temperature. The loss of one pair is then accepted about once in 800 times.
 FINAL_TEMPERATURE = 0.15
+# A run for a ladder multiplies all temperatures by this, which makes its finds about a tenth longer.
+LADDER_TEMPERATURE_FACTOR = 2 / 3
 # The core reaches its full size after this share of the steps.
 GROWING_SHARE = 0.6
 # One kernel call takes this many steps. Between calls, the run checks the time limit and Ctrl-C.
@@ -119,6 +124,8 @@ def anneal(run: AnnealingRun) -> AnnealingOutcome:
     while steps < run.steps and best.counts[LENGTH] < run.goal and not budget.spent:
         progress = steps / run.steps
         temperature = run.temperature + progress * (FINAL_TEMPERATURE - run.temperature)
+        if run.spec.pattern is Pattern.LADDER:
+            temperature *= LADDER_TEMPERATURE_FACTOR
         grown = min(1, progress / GROWING_SHARE)
         size = round(initial_size + grown * (run.size - initial_size))
         metropolis_steps(
@@ -152,8 +159,24 @@ def load_annealing_kernels() -> None:
 def _constants_of(run: AnnealingRun) -> RunConstants:
     # A tree has no parameter, and is searched as a graph of treewidth 1.
     width = min(max(1, run.within.parameter), LARGEST_WIDTH)
-    heaviest_leaf = run.spec.far if run.allows_leaves else 0
-    return RunConstants(int(HOST_KINDS[run.within.kind]), width, *run.spec, heaviest_leaf)
+    return constants_for(run.spec, HOST_KINDS[run.within.kind], width, run.allows_leaves)
+
+
+def constants_for(
+    spec: CoreSpec, host_kind: HostKind, width: int, allows_leaves: bool
+) -> RunConstants:
+    return RunConstants(
+        host_kind=int(host_kind),
+        width=width,
+        radius=spec.radius,
+        far=spec.far,
+        reach=spec.reach,
+        paired=spec.paired,
+        pattern=int(PatternCode[spec.pattern.name]),
+        heaviest_leaf=spec.far if allows_leaves else 0,
+        lightest_edge=0,
+        heaviest_edge=spec.far,
+    )
 
 
 # From a core to a state.
@@ -210,10 +233,12 @@ def _state_of(
         state.weights[u, v] = state.weights[v, u] = min(far, scaled)
     update_distances(state, far, workspace.edges)
 
-    # Only the stems are loaded. The repair chooses the weights of the leaves, and may drop any pair.
+    # The repair chooses the weights of the leaves afresh, and may drop any pair. Only in a comatching
+    # does it need a hint, for the center.
     pairs = core.pairs[:MOST_PAIRS]
     for position, pair in enumerate(pairs):
-        state.pairs[position] = (pair.center_stem, 0, pair.point_stem, 0)
+        center_weight = min(far, round(pair.center_weight * scale))
+        state.pairs[position] = (pair.center_stem, center_weight, pair.point_stem, 0)
     state.counts[LENGTH] = len(pairs)
     repair(state, constants, workspace, len(pairs), far)
     return state if has_terminal_distance(state, constants) else None
@@ -243,11 +268,13 @@ def _core_of(state: AnnealingState, spec: CoreSpec, ranks: np.ndarray) -> Core:
     order = remaining[np.argsort(ranks[remaining])]
     new = {int(vertex): number for number, vertex in enumerate(order)}
 
-    pairs = []
-    for center_stem, _, point_stem, point_weight in state.pairs[: state.counts[LENGTH]].tolist():
-        between_stems = int(state.distances[center_stem, point_stem])
-        lightest_center = max(0, spec.far - between_stems - point_weight)
-        pairs.append(LeafPair(new[center_stem], lightest_center, new[point_stem], point_weight))
+    length = int(state.counts[LENGTH])
+    center_stems, _, point_stems, point_weights = state.pairs[:length].astype(int).T
+    shortfall = spec.far - point_weights - state.distances[np.ix_(center_stems, point_stems)]
+    _, is_far = spec.pattern.cells(length)
+    lightest_centers = (shortfall * is_far).max(axis=1, initial=0)
+    rows = np.column_stack([center_stems, lightest_centers, point_stems, point_weights]).tolist()
+    pairs = [LeafPair(new[u], a, new[v], b) for u, a, v, b in rows]
 
     weights = state.weights[np.ix_(order, order)].astype(int)
     graph = WeightedGraph(len(order), _kept_edges(weights, spec, pairs), spec.radius)

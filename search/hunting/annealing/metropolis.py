@@ -92,6 +92,8 @@ def _try_move(
 ) -> bool:
     """Apply a random move to `candidate`, a copy of `current`, and return whether it is accepted."""
     draw = 1.0 if adds_vertex else uniform()
+    if constants.host_kind == HostKind.FIXED:
+        draw *= REWEIGH_BELOW
     if draw < DROP_PAIRS_BELOW:
         _drop_pairs(candidate)
     else:
@@ -160,13 +162,14 @@ def _reweigh_edge(state: AnnealingState, constants: RunConstants) -> None:
         v = _random_neighbour(state.weights, u)
         draw = uniform()
         if draw < SHORTEN_BELOW:
-            weight = max(0, state.distances[u, v] - 1)
+            weight = state.distances[u, v] - 1
         elif draw < LENGTHEN_BELOW:
-            weight = min(constants.far, state.weights[u, v] + 1)
+            weight = state.weights[u, v] + 1
         elif draw < CUT_BELOW:
             weight = constants.far
         else:
             weight = random_below(constants.far)
+        weight = max(constants.lightest_edge, min(weight, constants.heaviest_edge))
         _set_weight(state.weights, u, v, weight)
         if not with_probability(REWEIGH_AGAIN_PROBABILITY):
             return

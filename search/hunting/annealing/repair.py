@@ -1,22 +1,8 @@
 """Evaluate a changed core: recompute its distances, and repair the scattering that it had before.
 
-Centers and points are leaves, and the distance between two leaves is the sum of their weights and the
-distance between their stems. So all that a scattering demands of a further leaf is a limit on its weight.
-The *slack* of a vertex is that limit:
+slacks.py explains the slacks. Comatchings and ladders have their repairs in pattern_repair.py.
 
-- its *center slack* after some points is the weight of the heaviest leaf on it that is within the
-  radius of all those points, and so could be a later center;
-- its *point slack* before some centers is the weight of the heaviest leaf on it that is within the
-  radius of all those centers, and so could be an earlier point.
-
-A negative slack means that no leaf will do. A new pair with the stems u and v fits at a position of the
-scattering if and only if
-
-    center slack of u + distance(u, v) + point slack of v ≥ far.
-
-The slacks of all vertices are one vector, so one more leaf updates them in a few instructions.
-
-`repair` makes two passes. The backward pass drops the pairs that no longer work, and notes the point
+For a scattering, `repair` makes two passes. The backward pass drops the pairs that no longer work, and notes the point
 slacks before each survivor. The forward pass writes the survivors back, keeps the center slacks,
 and inserts new pairs wherever the inequality holds.
 
@@ -31,8 +17,16 @@ import numpy as np
 
 from scatterdim.compiled import lanes
 from scatterdim.compiled.kernels import as_int, lean_kernel
-from scatterdim.compiled.lanes import LOWEST, Lanes, Mask
+from scatterdim.compiled.lanes import LOWEST
+from search.hunting.annealing.pattern_repair import repair_comatching, repair_ladder
 from search.hunting.annealing.random_draws import random_member, with_probability
+from search.hunting.annealing.slacks import (
+    AS_CENTER,
+    AS_POINT,
+    GAVE_UP,
+    stems_for_new_point,
+    tightened,
+)
 from search.hunting.annealing.state import (
     CENTER_STEM,
     CENTER_WEIGHT,
@@ -43,16 +37,13 @@ from search.hunting.annealing.state import (
     POINT_WEIGHT,
     SIZE,
     AnnealingState,
+    PatternCode,
     RunConstants,
     Workspace,
     copy_state,
     terminal_count,
 )
 
-# The rows of `Workspace.initial_slack`.
-AS_CENTER, AS_POINT = range(2)
-# The backward pass returns this if too many pairs are broken.
-GAVE_UP = -1
 # With this probability, a point moves to another stem that serves as well as its own. The scattering
 # then keeps changing on a plateau. The move that drops pairs has a like effect, and with neither of the
 # two, runs on the benchmark's classes reach only about a third of the length.
@@ -147,18 +138,23 @@ def repair(
         pair_distances = workspace.paired_distances
     if mirrored:
         _mirror(state)
-    survivors = _backward_pass(state, constants, workspace, pair_distances, most_broken, growth)
-    if survivors == GAVE_UP:
-        return False
-    _forward_pass(state, constants, workspace, pair_distances, survivors)
+    if constants.pattern == PatternCode.COMATCHING:
+        is_repaired = repair_comatching(state, constants, workspace, most_broken)
+    elif constants.pattern == PatternCode.LADDER:
+        is_repaired = repair_ladder(state, constants, workspace, most_broken, growth)
+    else:
+        survivors = _backward_pass(state, constants, workspace, pair_distances, most_broken, growth)
+        is_repaired = survivors != GAVE_UP
+        if is_repaired:
+            _forward_pass(state, constants, workspace, pair_distances, survivors)
     if mirrored:
         _mirror(state)
-    return True
+    return is_repaired
 
 
 @lean_kernel
 def _mirror(state: AnnealingState) -> None:
-    """Reverse the pairs and exchange centers with points. That turns a scattering into another."""
+    """Reverse the pairs and exchange centers with points. That keeps each of the patterns."""
     pairs = state.pairs
     length = state.counts[LENGTH]
     for early in range(length):
@@ -191,16 +187,6 @@ def _set_paired_distances(state: AnnealingState, workspace: Workspace) -> None:
         weights = lanes.row(state.weights, vertex)
         allowed = lanes.if_negative(weights, LOWEST, lanes.row(state.distances, vertex))
         lanes.set_row(workspace.paired_distances, vertex, allowed)
-
-
-@lean_kernel
-def _tightened(slack: Lanes, from_stem: Lanes, radius_left: int) -> Lanes:
-    """Return the slack with one more leaf to cover. `radius_left` is the radius less its weight.
-
-    A negative slack becomes `LOWEST`, so that adding a distance cannot make it look usable.
-    """
-    slack = lanes.lesser(slack, lanes.minus(radius_left, from_stem))
-    return lanes.if_negative(slack, LOWEST, slack)
 
 
 @lean_kernel
@@ -244,7 +230,7 @@ def _backward_pass(
         workspace.survivors[survivors, POINT_STEM] = point_stem
         survivors += 1
         from_stem = lanes.row(state.distances, stem)
-        point_slack = _tightened(point_slack, from_stem, constants.radius - weight)
+        point_slack = tightened(point_slack, from_stem, constants.radius - weight)
         lanes.set_row(workspace.point_slack, survivors, point_slack)
     return survivors
 
@@ -268,7 +254,7 @@ def _forward_pass(
     length = 0
     while length < len(state.pairs):
         lanes.set_row(workspace.center_slack, 0, center_slack)
-        new_stems = _stems_for_new_point(workspace, pair_distances, survivors_left, constants.far)
+        new_stems = stems_for_new_point(workspace, pair_distances, survivors_left, constants.far)
         center_stem = NO_VERTEX
         if not lanes.is_empty(new_stems):
             stem = random_member(new_stems)
@@ -290,44 +276,8 @@ def _forward_pass(
         state.pairs[length, POINT_WEIGHT] = weight
         length += 1
         from_stem = lanes.row(state.distances, stem)
-        center_slack = _tightened(center_slack, from_stem, constants.radius - weight)
+        center_slack = tightened(center_slack, from_stem, constants.radius - weight)
     state.counts[LENGTH] = length
-
-
-@lean_kernel
-def _stems_for_new_point(
-    workspace: Workspace, pair_distances: np.ndarray, survivors_left: int, far: int
-) -> Mask:
-    """Return stems for the point of a new pair at the current position. It is empty only if none fits.
-
-    The work is a loop over the possible stems of one role, so it takes the role that has fewer.
-    """
-    center_slack = lanes.row(workspace.center_slack, 0)
-    point_slack = lanes.row(workspace.point_slack, survivors_left)
-    center_stems = lanes.at_least(center_slack, 0)
-    point_stems = lanes.at_least(point_slack, 0)
-    if lanes.count(center_stems) <= lanes.count(point_stems):
-        to_center = _to_farthest(pair_distances, workspace.center_slack, as_int(0), center_stems)
-        return lanes.at_least(lanes.plus(to_center, point_slack), far)
-    to_point = _to_farthest(pair_distances, workspace.point_slack, survivors_left, point_stems)
-    fitting_centers = lanes.at_least(lanes.plus(to_point, center_slack), far)
-    if lanes.is_empty(fitting_centers):
-        return fitting_centers
-    stem = random_member(fitting_centers)
-    to_center = lanes.plus(lanes.row(pair_distances, stem), workspace.center_slack[0, stem])
-    return lanes.at_least(lanes.plus(to_center, point_slack), far)
-
-
-@lean_kernel
-def _to_farthest(pair_distances: np.ndarray, slacks: np.ndarray, row: int, stems: Mask) -> Lanes:
-    """Return the distance from each vertex to the farthest leaf that `slacks[row]` allows on `stems`."""
-    farthest = lanes.plus(LOWEST, 0)
-    while not lanes.is_empty(stems):
-        stem = lanes.first(stems)
-        stems = lanes.rest(stems)
-        to_leaf = lanes.plus(lanes.row(pair_distances, stem), slacks[row, stem])
-        farthest = lanes.greater(farthest, to_leaf)
-    return farthest
 
 
 # Pruning.

@@ -33,18 +33,27 @@ SIZE, LENGTH = range(2)
 
 
 class HostKind(IntEnum):
-    """The kinds of host graph. The first two are coloured trees, and the last two triangulations."""
+    """The kinds of host graph: one that never changes, two coloured trees, and two triangulations."""
 
+    FIXED = -1
     TREEWIDTH = 0
     PATHWIDTH = 1
     PLANAR = 2
     OUTERPLANAR = 3
 
 
+class PatternCode(IntEnum):
+    """The members of `Pattern`, as numbers for the kernels."""
+
+    SCATTERING = 0
+    COMATCHING = 1
+    LADDER = 2
+
+
 class RunConstants(NamedTuple):
     """What stays fixed during a run."""
 
-    # A `HostKind`, and the width for the first two kinds.
+    # A `HostKind`, and the width of a coloured tree.
     host_kind: int
     width: int
     # The fields of the run's `CoreSpec`, which search/finds/cores.py explains. `reach` and `paired` are
@@ -53,8 +62,12 @@ class RunConstants(NamedTuple):
     far: int
     reach: int
     paired: bool
+    pattern: int
     # The greatest weight of any leaf. It is 0 if centers and points must be vertices of the core.
     heaviest_leaf: int
+    # The range of the weights that a move may give to an edge. Only a fixed host narrows it.
+    lightest_edge: int
+    heaviest_edge: int
 
 
 class AnnealingState(NamedTuple):
@@ -95,7 +108,7 @@ class Workspace(NamedTuple):
     bags: np.ndarray
     # For the shortest paths: a row (u, v, weight) for each edge in use.
     edges: np.ndarray
-    # The rest is for the repair, and repair.py explains the terms.
+    # The rest is for the repair, and slacks.py explains the terms.
     # For a paired core: the distances between vertices that may be the two stems of a pair.
     paired_distances: np.ndarray
     # The slack of each vertex before any pair is placed: as a center in row 0, and as a point in row 1.
@@ -104,6 +117,8 @@ class Workspace(NamedTuple):
     center_slack: np.ndarray
     # Row i is the point slack before the last i surviving pairs.
     point_slack: np.ndarray
+    # For a ladder, row i is the floor of the centers at the same place.
+    center_floor: np.ndarray
     # The stems of the pairs that survive the backward pass, from the last to the first.
     survivors: np.ndarray
 
@@ -117,6 +132,7 @@ class Workspace(NamedTuple):
             initial_slack=lanes.table(2),
             center_slack=lanes.table(1),
             point_slack=lanes.table(MOST_PAIRS + 1),
+            center_floor=lanes.table(MOST_PAIRS + 1),
             survivors=np.zeros((MOST_PAIRS, PAIR_COLUMNS), np.int8),
         )
 
