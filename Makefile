@@ -36,7 +36,7 @@ lint: $(VENV)/.installed-dev
 
 # Hunt for SECONDS on each record, keep what is longer, and rewrite reports/.
 records: $(VENV)/.installed
-	$(BIN)/python -m search.records $(SECONDS) $$(date +%s)
+	$(BIN)/python -m search.record_hunts $(SECONDS) $$(date +%s)
 	$(BIN)/scatterdim report
 
 # Draw every record into build/pictures.

@@ -1,4 +1,4 @@
-"""Load the commands and checkers that the three packages register as entry points.
+"""Load the commands, checkers and known graphs that the three packages register as entry points.
 
 Through entry points, `scatterdim` reaches the code of `epas` and `search` without importing them.
 """

@@ -2,10 +2,15 @@
 
 Graphs are networkx graphs on the vertices 0, …, n − 1, with an integer `weight` on each edge. When a
 test fails, its input shrinks towards few vertices, few edges and small numbers.
+
+Random graphs are seldom extremal. So each strategy of graphs also draws from the known graphs that lie
+within its bounds, as `known_graphs` describes them.
 """
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
+from importlib.metadata import entry_points
 from itertools import combinations
 from typing import TypeVar
 
@@ -16,13 +21,16 @@ from hypothesis import strategies as st
 
 from scatterdim.definitions.scattering import Scattering
 from scatterdim.dimension.api import scatter_dimension
+from scatterdim.errors import InputError
 from scatterdim.exact import Number
+from scatterdim.plugins import load_entry
 from scatterdim.spaces import Space, as_space, from_graph, from_matrix
 from scatterdim.spaces.convert import SpaceLike
 
 __all__ = [
     "epsilons",
     "graphs",
+    "known_graphs",
     "metrics",
     "partial_k_trees",
     "planar_graphs",
@@ -80,10 +88,79 @@ def _add_vertex(graph: nx.Graph, others: Iterable[int], weights: Iterable[int]) 
     return vertex
 
 
-@st.composite
+def known_graphs(
+    graph_class: str | None = None,
+    *,
+    min_vertices: int = 1,
+    max_vertices: int = 40,
+    max_weight: int = 1_000,
+) -> st.SearchStrategy[nx.Graph]:
+    """Generate the connected graphs that hunts for counterexamples try first.
+
+    They are the records, the constructions, and named graphs and families, such as the platonic solids,
+    cages, grids, hypercubes and crowns. Each also comes with its vertices split, its edges subdivided or
+    its weights doubled. The largest member of each family that fits is drawn most often.
+
+    Parameters
+    ----------
+    graph_class : str, optional
+        A class to keep to: "tree", "outerplanar", "planar", "pathwidth:P" or "treewidth:T".
+    min_vertices, max_vertices : int
+        The least and the greatest number of vertices.
+    max_weight : int
+        The greatest weight of an edge. Weights are whole numbers from 1 on.
+
+    Returns
+    -------
+    strategy of networkx.Graph
+
+    Raises
+    ------
+    InputError
+        If no known graph is within the bounds.
+
+    Examples
+    --------
+    >>> @given(strategies.known_graphs("planar", max_vertices=12))
+    ... def test(graph):
+    ...     assert nx.is_planar(graph) and len(graph) <= 12
+    >>> test()
+    """
+    known = _known(graph_class, min_vertices, max_vertices, max_weight)
+    if known is None:
+        raise InputError("no known graph is within these bounds")
+    return known
+
+
+@cache
+def _known(
+    graph_class: str | None, min_vertices: int, max_vertices: int, max_weight: int
+) -> st.SearchStrategy[nx.Graph] | None:
+    # The records belong to the package `search`, which this one may not import.
+    [entry] = entry_points(group="scatterdim.graphs", name="known")
+    largest, everything = load_entry(entry)(
+        range(min_vertices, max_vertices + 1), max_weight, graph_class
+    )
+    lists = [graphs for graphs in (everything, largest) if graphs]
+    # Each draw is a copy, since a test may change its graph.
+    return st.one_of(*map(st.sampled_from, lists)).map(nx.Graph) if lists else None
+
+
+def _or_known(
+    random: st.SearchStrategy[nx.Graph], graph_class: str | None, *bounds: int
+) -> st.SearchStrategy[nx.Graph]:
+    """Mix the known graphs into a strategy. A failure shrinks towards the random ones."""
+
+    def mixed() -> st.SearchStrategy[nx.Graph]:
+        known = _known(graph_class, *bounds)
+        return random if known is None else random | known
+
+    return st.deferred(mixed)
+
+
 def trees(
-    draw: st.DrawFn, *, min_vertices: int = 1, max_vertices: int = 12, max_weight: int = 8
-) -> nx.Graph:
+    *, min_vertices: int = 1, max_vertices: int = 12, max_weight: int = 8
+) -> st.SearchStrategy[nx.Graph]:
     """Generate weighted trees.
 
     Parameters
@@ -104,6 +181,14 @@ def trees(
     ...     assert scatterdim.scatter_dimension(tree, "1/2").upper <= 5
     >>> test()
     """
+    bounds = (min_vertices, max_vertices, max_weight)
+    return _or_known(_random_trees(*bounds), "tree", *bounds)
+
+
+@st.composite
+def _random_trees(
+    draw: st.DrawFn, min_vertices: int, max_vertices: int, max_weight: int
+) -> nx.Graph:
     graph = nx.empty_graph(1)
     entry = st.tuples(_POSITIONS, st.integers(1, max_weight))
     for position, weight in draw(_per_new_vertex(min_vertices, max_vertices, entry)):
@@ -112,10 +197,9 @@ def trees(
     return graph
 
 
-@st.composite
 def partial_k_trees(
-    draw: st.DrawFn, k: int, *, min_vertices: int = 1, max_vertices: int = 12, max_weight: int = 8
-) -> nx.Graph:
+    k: int, *, min_vertices: int = 1, max_vertices: int = 12, max_weight: int = 8
+) -> st.SearchStrategy[nx.Graph]:
     """Generate weighted graphs of treewidth at most k, which need not be connected.
 
     Parameters
@@ -138,6 +222,15 @@ def partial_k_trees(
     ...     assert scatterdim.treewidth(graph).upper <= 2
     >>> test()
     """
+    bounds = (min_vertices, max_vertices, max_weight)
+    random = _random_partial_k_trees(k, *bounds)
+    return _or_known(random, f"treewidth:{min(k, max_vertices)}", *bounds) if k else random
+
+
+@st.composite
+def _random_partial_k_trees(
+    draw: st.DrawFn, k: int, min_vertices: int, max_vertices: int, max_weight: int
+) -> nx.Graph:
     graph = nx.empty_graph(1)
     cliques: list[tuple[int, ...]] = [(0,)]
     k_weights = st.tuples(*[st.integers(0, max_weight)] * k)
@@ -153,10 +246,9 @@ def partial_k_trees(
     return graph
 
 
-@st.composite
 def graphs(
-    draw: st.DrawFn, *, min_vertices: int = 1, max_vertices: int = 10, max_weight: int = 8
-) -> nx.Graph:
+    *, min_vertices: int = 1, max_vertices: int = 10, max_weight: int = 8
+) -> st.SearchStrategy[nx.Graph]:
     """Generate arbitrary weighted graphs, which need not be connected.
 
     Parameters
@@ -177,6 +269,14 @@ def graphs(
     ...     assert scatterdim.scatter_dimension(graph, "1/2").upper <= len(graph)
     >>> test()
     """
+    bounds = (min_vertices, max_vertices, max_weight)
+    return _or_known(_random_graphs(*bounds), None, *bounds)
+
+
+@st.composite
+def _random_graphs(
+    draw: st.DrawFn, min_vertices: int, max_vertices: int, max_weight: int
+) -> nx.Graph:
     graph = nx.empty_graph(1)
     entry = st.lists(st.integers(0, max_weight), max_size=max_vertices)
     for weights in draw(_per_new_vertex(min_vertices, max_vertices, entry)):
@@ -184,11 +284,10 @@ def graphs(
     return graph
 
 
-@st.composite
 def planar_graphs(
-    draw: st.DrawFn, *, min_vertices: int = 1, max_vertices: int = 12, max_weight: int = 8
-) -> nx.Graph:
-    """Generate connected weighted planar graphs: a tree, with random edges that keep it planar.
+    *, min_vertices: int = 1, max_vertices: int = 12, max_weight: int = 8
+) -> st.SearchStrategy[nx.Graph]:
+    """Generate connected weighted planar graphs. A random one is a tree, with edges that keep it planar.
 
     Parameters
     ----------
@@ -208,7 +307,15 @@ def planar_graphs(
     ...     assert scatterdim.planarity(graph).planar
     >>> test()
     """
-    graph = draw(trees(min_vertices=min_vertices, max_vertices=max_vertices, max_weight=max_weight))
+    bounds = (min_vertices, max_vertices, max_weight)
+    return _or_known(_random_planar_graphs(*bounds), "planar", *bounds)
+
+
+@st.composite
+def _random_planar_graphs(
+    draw: st.DrawFn, min_vertices: int, max_vertices: int, max_weight: int
+) -> nx.Graph:
+    graph = draw(_random_trees(min_vertices, max_vertices, max_weight))
     vertex = st.integers(0, len(graph) - 1)
     edge = st.tuples(vertex, vertex, st.integers(1, max_weight))
     for u, v, weight in draw(st.lists(edge, max_size=3 * len(graph))):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Annotated, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
 import typer
 
@@ -27,6 +27,9 @@ from scatterdim.running.ctrl_c import interruptible
 from search.classes.named import CLASSES, MetricClass
 from search.interrupted import WorkersLost
 
+if TYPE_CHECKING:
+    from search.conjectures.own_functions import GraphFunction
+
 log = logging.getLogger("scatterdim")
 
 Shown = TypeVar("Shown")
@@ -39,6 +42,10 @@ Formula = Annotated[
     o.option(
         'Seek the smallest counterexample, as to "dimension <= 2*treewidth + 2".', metavar="FORMULA"
     ),
+]
+InvariantsFile = Annotated[
+    Path | None,
+    o.option("Run this Python file; its functions of a graph become variables.", metavar="FILE"),
 ]
 Scheduler = Annotated[str | None, o.option("Run on this Dask cluster.", metavar="ADDRESS")]
 
@@ -82,10 +89,11 @@ def hunt(
     ] = None,
     max_vertices: Annotated[int | None, o.option("The largest find allowed.", metavar="N")] = None,
     from_scratch: Annotated[
-        bool, o.option("Do not start from the constructions.", "--from-scratch")
+        bool, o.option("Do not start from the known graphs.", "--from-scratch")
     ] = False,
     start: Annotated[str | None, o.option("An earlier find to start from.", metavar="FILE")] = None,
     conjecture: Formula = None,
+    invariants: InvariantsFile = None,
     checkpoint: Annotated[
         Path | None, o.output_file("Keep the finds here, and resume from them.")
     ] = None,
@@ -137,11 +145,18 @@ def hunt(
             jobs=jobs,
             scheduler=scheduler,
             conjecture=conjecture,
+            invariants=_functions_in(invariants),
             checkpoint=checkpoint,
             time_limit=effort.seconds_left,
             seed=effort.seed,
         )
     show(find)
+
+
+def _functions_in(path: Path | None) -> "dict[str, GraphFunction] | None":
+    from search.conjectures.own_functions import functions_in_file
+
+    return None if path is None else functions_in_file(path)
 
 
 @contextmanager
@@ -170,7 +185,12 @@ def sweep(
         Path | None, o.output_file("The SQLite file that keeps the results, to resume from.")
     ] = None,
     conjecture: Formula = None,
+    invariants: InvariantsFile = None,
     radius: o.Radius = None,
+    pattern: o.Pattern = "scattering",
+    max_weight: Annotated[
+        int, o.option("Try all whole weights up to this.", metavar="W", min=1)
+    ] = 1,
     time_limit: Annotated[
         float, o.option("Seconds for each graph.", metavar="S", min=0)
     ] = DEFAULT_SECONDS,
@@ -186,10 +206,13 @@ def sweep(
             eps,
             store,
             radius=radius,
+            pattern=pattern,
+            max_weight=max_weight,
             time_limit=time_limit,
             jobs=jobs,
             scheduler=scheduler,
             conjecture=conjecture,
+            invariants=_functions_in(invariants),
         )
     show(result)
 

@@ -139,3 +139,36 @@ def best_continuous_cost(points, k, norm):
         minimize(cost, x, (labels,), method="Nelder-Mead", options=options).fun
         for x, labels in starts[:6]
     )
+
+
+def has_pattern(known, pairs, eps, radius_squared, pattern):
+    """Compare every center with every point, as the definition of the pattern says."""
+    for (i, (x, _)), (j, (_, p)) in itertools.product(enumerate(pairs), repeat=2):
+        must_be_near = j < i or (j > i and pattern == "comatching")
+        must_be_far = j == i or (j > i and pattern == "ladder")
+        if must_be_near and known.squares[x][p] > radius_squared:
+            return False
+        if must_be_far and known.squares[x][p] <= (1 + eps) ** 2 * radius_squared:
+            return False
+    return True
+
+
+def longest_pattern_at(known, eps, radius_squared, pattern):
+    """Return the greatest length of a comatching or a ladder, by extending every one by every pair."""
+    all_pairs = list(itertools.product(known.centers, known.points))
+    sequences, length = {()}, -1
+    while sequences:
+        length += 1
+        longer = ((*pairs, pair) for pairs in sequences for pair in all_pairs)
+        if pattern == "comatching":  # their order does not matter
+            longer = {tuple(sorted(pairs)) for pairs in longer}
+        sequences = {
+            pairs for pairs in longer if has_pattern(known, pairs, eps, radius_squared, pattern)
+        }
+    return length
+
+
+def longest_pattern_anywhere(known, eps, pattern):
+    squares = {s for row in known.squares for s in row if 0 < s < math.inf} or {1}
+    radii = squares | {Fraction(min(squares)) / 100}
+    return max(longest_pattern_at(known, eps, square, pattern) for square in radii)

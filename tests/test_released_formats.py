@@ -62,6 +62,12 @@ def test_the_sample_store_opens_whole(tmp_path):
     assert result.histogram == sweep("trees:7", "1/4", tmp_path / "fresh.db").histogram
 
 
+def test_the_sample_store_of_version_2_opens_whole(tmp_path):
+    store = shutil.copy(SAMPLES / "v2/sweep.db", tmp_path)
+    assert sweep("trees:5", "1/4", store).resumed == 3
+    assert sweep("trees:5", "1/4", store, pattern="ladder", max_weight=2).resumed == 3
+
+
 def test_a_later_version_is_refused():
     with pytest.raises(InputError, match="version 3"):
         verify(CERTIFICATES["v1/dimension"] | {"version": 3})

@@ -97,7 +97,7 @@ class PatternSearch:
         """Return the children on the way to `wanted` more pairs, and whether those are all of them."""
         batch = max(1, OPERATIONS_PER_CALL // (self._vertex_count**2 * layer.shape[1]))
         relations = (self._near, self._far, self._allowed, self._center_count, self._is_ladder)
-        parts = []
+        parts: list[np.ndarray] = []
         used_bytes = 0
         for start in range(0, len(layer), batch):
             if parts and (budget.spent or used_bytes > LAYER_BYTES):

@@ -6,6 +6,7 @@ search/checkers/membership.py checks the evidence independently.
 """
 
 import random
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +16,9 @@ import networkx as nx
 
 from scatterdim.definitions.decomposition import TreeDecomposition
 from scatterdim.jsonlike import JsonObject
-from scatterdim.running.budget import Budget
+from scatterdim.masks import mask_of
+from scatterdim.running.budget import Budget, heeding
+from scatterdim.structure.pathwidth import path_bags
 from scatterdim.structure.treewidth.elimination import (
     Adjacency,
     Bags,
@@ -70,6 +73,8 @@ class GraphClass:
         return self.kind is ClassKind.PLANAR
 
     def __contains__(self, graph: WeightedGraph) -> bool:
+        if self.predicate is _accept_all:
+            return graph.is_connected()
         return self.evidence(graph) is not None
 
     def evidence(self, graph: WeightedGraph) -> JsonObject | None:
@@ -125,7 +130,11 @@ def find_decomposition(graph: nx.Graph, within: MetricClass) -> tuple[Bags, list
         return clique_tree(_tree_bags(adjacency, within.parameter))
     bags = _path_bags_by_number(adjacency)
     if width(bags) > within.parameter:
-        bags = _path_bags_by_search(adjacency, within.parameter)
+        bags = []
+        if len(graph) <= LARGEST_PATHWIDTH_SEARCH:
+            masks = [mask_of(adjacency[v]) for v in range(len(graph))]
+            with heeding(threading.Event()):  # a first Ctrl-C must not cost a find its evidence
+                bags = path_bags(masks, within.parameter, Budget(), MOST_PATHWIDTH_STATES) or []
     return bags, list(pairwise(range(len(bags))))
 
 
@@ -163,31 +172,3 @@ def _tree_bags(graph: Adjacency, widest: int) -> Bags:
     if rest:
         bags = greedy_bags(graph, random.Random(0), Budget(), degree_share=2, widest=widest)
     return bags if width(bags) <= widest else []
-
-
-def _path_bags_by_search(graph: Adjacency, widest: int) -> Bags:
-    """Return the bags of a path decomposition of width at most `widest`, or none.
-
-    Pathwidth equals the vertex separation number. So this is a depth-first search for an order of the
-    vertices in which the *border*, the unplaced vertices that have a placed neighbour, never has more
-    than `widest` members.
-    """
-    if len(graph) > LARGEST_PATHWIDTH_SEARCH:
-        return []
-    seen: set[frozenset[int]] = set()
-    stack: list[tuple[frozenset[int], set[int], Bags]] = [(frozenset(), set(), [])]
-    while stack and len(seen) < MOST_PATHWIDTH_STATES:
-        placed, border, bags = stack.pop()
-        if len(placed) == len(graph):
-            return bags
-        border_after = {v: (border | graph[v]) - placed - {v} for v in graph if v not in placed}
-        # A step that does not widen the border is never a mistake, so one such step is enough.
-        safe = [v for v in border_after if len(border_after[v]) <= len(border)]
-        # The narrowest border goes on the stack last, and so is tried first.
-        for vertex in safe[:1] or sorted(border_after, key=lambda v: -len(border_after[v])):
-            new_placed = placed | {vertex}
-            new_border = border_after[vertex]
-            if len(new_border) <= widest and new_placed not in seen:
-                seen.add(new_placed)
-                stack.append((new_placed, new_border, [*bags, new_border | {vertex}]))
-    return []

@@ -7,18 +7,22 @@ Evaluation is three-valued (Kleene's logic). A comparison is True or False only 
 all values in the intervals. It is None if it depends on them, or if a term may have no value.
 """
 
+import logging
 import re
-import sys
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
-from typing import TypeAlias, assert_never
+from functools import cached_property, lru_cache
+from typing import NamedTuple, TypeAlias, assert_never
 
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.errors import InputError, shorten
+from scatterdim.hints import option
 from search.conjectures import intervals
 from search.conjectures.intervals import Interval
+from search.conjectures.own_functions import OwnFunction, own_functions
+from search.conjectures.variables import VARIABLES, Variable
 from search.lemmas.checking.grammar import (
     CONNECTIVES,
     END,
@@ -41,9 +45,12 @@ from search.lemmas.checking.syntax import (
     Term,
 )
 
-NAMES = ("dimension", "eps", "n", "m", "treewidth", "diameter", "max_degree", "doubling")
+log = logging.getLogger("scatterdim")
+
 # This also limits the depth of every walk over a formula.
 MAX_CHARACTERS = 300
+# A conjecture that is a function becomes the formula that this variable is 1.
+TRUTH = "holds"
 
 _IntervalFunctions: TypeAlias = dict[str, Callable[..., Interval]]
 _OPERATORS: _IntervalFunctions = {
@@ -72,43 +79,70 @@ Values: TypeAlias = Mapping[str, Interval | None]
 
 @dataclass(frozen=True)
 class Conjecture:
-    """A formula in the invariants of a metric. `parse` makes one from a user's text."""
+    """A formula in the invariants of a metric. `parse` makes one from what a user gives."""
 
+    # How it is shown, and the formula that is evaluated. They differ only for a function.
     text: str
+    source: str
+    # The user's functions, by the names that the formula has for them.
+    own: Mapping[str, OwnFunction]
 
     @classmethod
-    def parse(cls, text: object) -> "Conjecture":
+    def parse(cls, given: object, invariants: object = None) -> "Conjecture":
         """Return the conjecture, or raise `InputError` with the reason why it cannot be read."""
-        if not isinstance(text, str):
-            raise InputError(f"the conjecture must be a formula as text, got {shorten(text)}")
-        conjecture = cls(" ".join(text.split()))
+        own = own_functions(invariants)
+        if callable(given):
+            name = f"{getattr(given, '__name__', 'conjecture')}(graph)"
+            return cls(name, f"{TRUTH} = 1", {TRUTH: OwnFunction(name, given, is_predicate=True)})
+        if not isinstance(given, str):
+            raise InputError(
+                f"the conjecture must be a formula as text, or a function; got {shorten(given)}"
+            )
+        text = " ".join(given.split())
+        known = [*VARIABLES, *own]
         try:
-            # Evaluation visits every term, and so finds the names that are unknown.
-            conjecture.holds(dict.fromkeys(NAMES))
+            names = parsed(text).names
+            if unknown := [name for name in names if name not in known]:
+                raise InputError(
+                    f"{shorten(unknown[0])} is none of {', '.join(known)}, and no number"
+                )
         except InputError as error:
-            raise InputError(f"the conjecture {shorten(conjecture.text)}: {error}") from None
-        return conjecture
+            raise InputError(f"the conjecture {shorten(text)}: {error}") from None
+        return cls(text, text, {name: own[name] for name in names if name in own})
 
-    @property
-    def names(self) -> set[str]:
-        """The invariants that occur in the formula."""
-        _, names = _parsed(self.text)
-        return set(names)
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        """The variables in the formula, in the order in which to compute them.
+
+        A user's functions come after the built-in variables that ignore weights, so that a hypothesis
+        on those can guard them.
+        """
+        names = parsed(self.source).names
+        built_in = {name: variable for name, variable in VARIABLES.items() if name in names}
+        quick = {
+            name: variable
+            for name, variable in built_in.items()
+            if variable.is_direct or not variable.needs_weights
+        }
+        return quick | {name: own.variable for name, own in self.own.items()} | built_in
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Leave `variables` out of a pickle, since it holds local functions."""
+        return Conjecture, (self.text, self.source, self.own)
 
     def holds(self, values: Values) -> bool | None:
         """Return the formula's truth, or None if these intervals do not decide it."""
-        formula, _ = _parsed(self.text)
-        return _holds(formula, values)
+        return _holds(parsed(self.source).formula, values)
 
-    def margin(self, values: Values) -> float:
-        """Estimate how far the formula is from failing. A hunt uses this only to steer its search."""
-        formula, _ = _parsed(self.text)
-        return _margin(formula, values)
+
+class ParsedFormula(NamedTuple):
+    formula: Formula
+    # Its variables, in the order in which they first occur.
+    names: tuple[str, ...]
 
 
 @lru_cache
-def _parsed(text: str) -> tuple[Formula, frozenset[str]]:
-    """Return the formula, and the invariants that occur in it."""
+def parsed(text: str) -> ParsedFormula:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"it is longer than the limit of {MAX_CHARACTERS} characters")
     source = text.translate(TO_ASCII).replace("ε", "eps")
@@ -119,7 +153,7 @@ def _parsed(text: str) -> tuple[Formula, frozenset[str]]:
         formula = parser.parse()
     except RecursionError:
         raise InputError("it cannot be read: it is nested too deeply") from None
-    return formula, frozenset(parser.words.intersection(NAMES))
+    return ParsedFormula(formula, tuple(dict.fromkeys(parser.names)))
 
 
 class _ConjectureParser(FormulaParser):
@@ -130,8 +164,8 @@ class _ConjectureParser(FormulaParser):
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
-        # The names of variables and functions that have been read.
-        self.words: set[str] = set()
+        # The variables that have been read.
+        self.names: list[str] = []
 
     def _power(self, base: Term, depth: int) -> Term:
         return FunctionCall("^", (base, as_term(self._signed(depth))))
@@ -144,6 +178,8 @@ class _ConjectureParser(FormulaParser):
             node = super()._atom(depth)
         if isinstance(node, Name) and self._next == "(":
             return self._call(node.text, depth)
+        if isinstance(node, Name):
+            self.names.append(node.text)
         return node
 
     def _name(self) -> Name:
@@ -151,7 +187,6 @@ class _ConjectureParser(FormulaParser):
         # An italic 𝑛, as it is copied from a paper, is n. But log² is no identifier, and not log2.
         if word.isidentifier():
             word = unicodedata.normalize("NFKC", word)
-        self.words.add(word)
         return Name(word)
 
     def _call(self, function: str, depth: int) -> FunctionCall:
@@ -171,21 +206,19 @@ class _ConjectureParser(FormulaParser):
         return InputError(f"it cannot be read: {reason}; an example is {self.EXAMPLE}")
 
 
-def _value(term: Term, values: Values) -> Interval | None:
+def value_of(term: Term, values: Values) -> Interval | None:
     """Return an interval that holds the term's value, or None if it may have no value."""
     match term:
         case Fraction():
             return Interval(term, term)
         case Name(name):
-            if name not in NAMES:
-                raise InputError(f"{shorten(name)} is none of {', '.join(NAMES)}, and no number")
             return values[name]
         case Negative(inner):
-            return _apply(intervals.negate, _value(inner, values))
+            return _apply(intervals.negate, value_of(inner, values))
         case Operation(operator, left, right):
-            return _apply(_OPERATORS[operator], _value(left, values), _value(right, values))
+            return _apply(_OPERATORS[operator], value_of(left, values), value_of(right, values))
         case FunctionCall(function, arguments):
-            return _apply(_FUNCTIONS[function], *[_value(inner, values) for inner in arguments])
+            return _apply(_FUNCTIONS[function], *[value_of(inner, values) for inner in arguments])
     raise AssertionError(f"only a lemma has a term such as {term}")
 
 
@@ -206,7 +239,7 @@ def _holds(formula: Formula, values: Values) -> bool | None:
             truths = [_holds(part, values) for part in parts]
             return _all(truths) if word == "and" else _any(truths)
         case Comparison(left, relation, right):
-            return _compare(_value(left, values), relation, _value(right, values))
+            return _compare(value_of(left, values), relation, value_of(right, values))
     assert_never(formula)
 
 
@@ -249,30 +282,24 @@ def _at_most(left: Interval, right: Interval) -> bool | None:
     return False if left.low > right.high else None
 
 
-def _margin(formula: Formula, values: Values, *, negated: bool = False) -> float:
-    """Return the slack of the formula, or of its negation. It is negative where that fails.
-
-    A conjunction has the least slack of its parts, and a disjunction the greatest.
-    """
-    match formula:
-        case Not(inner):
-            return _margin(inner, values, negated=not negated)
-        case Junction(word, parts):
-            margins = [_margin(part, values, negated=negated) for part in parts]
-            is_conjunction = (word == "or") if negated else (word == "and")
-            return min(margins) if is_conjunction else max(margins)
-        case Comparison(left, relation, right):
-            difference = _apply(intervals.subtract, _value(right, values), _value(left, values))
-            if difference is None:  # neither such a comparison nor its negation ever fails
-                return sys.float_info.max
-            slack = _slack(relation, difference)
-            return -slack if negated else slack
-    assert_never(formula)
-
-
-def _slack(relation: Relation, right_minus_left: Interval) -> float:
-    largest = sys.float_info.max
-    rise = float(max(-largest, min(right_minus_left.low, largest)))
-    if relation == "=":
-        return -abs(rise)
-    return rise if relation in ("<", "<=") else -rise
+def read_conjecture(
+    conjecture: object, invariants: object, pattern: Pattern, *, has_processes: bool
+) -> Conjecture | None:
+    """Check the arguments `conjecture` and `invariants` of a hunt or a sweep."""
+    if conjecture is None:
+        if invariants is not None:
+            raise InputError(f"{option('invariants')} needs {option('conjecture')}")
+        return None
+    formula = Conjecture.parse(conjecture, invariants)
+    if has_processes:
+        for function in formula.own.values():
+            function.require_picklable()
+    if pattern is not Pattern.SCATTERING and formula.variables.keys() & {"dimension", pattern} == {
+        "dimension"
+    }:
+        log.warning(
+            "in a conjecture, `dimension` is the length of scatterings; for %ss, write `%s`",
+            pattern,
+            pattern,
+        )
+    return formula

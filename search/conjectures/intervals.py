@@ -36,6 +36,10 @@ class Interval(NamedTuple):
             high = low
         return cls(*(end if isinstance(end, float) else Fraction(end) for end in (low, high)))
 
+    def meet(self, other: "Interval") -> "Interval":
+        """Return the numbers that lie in both intervals, of which there must be some."""
+        return Interval(max(self.low, other.low), min(self.high, other.high))
+
     @property
     def is_exact(self) -> bool:
         return self.low == self.high

@@ -1,97 +1,63 @@
 """The invariants of one metric as intervals, which are narrowed only as far as a conjecture needs."""
 
-import math
-from collections.abc import Collection
-from fractions import Fraction
+from collections.abc import Collection, Iterator, Mapping
 
-import numpy as np
-
-from scatterdim.dimension.api import DimensionResult, scatter_dimension
 from scatterdim.running.budget import Budget
-from scatterdim.spaces import GraphSpace, Space
-from scatterdim.spaces.base import blocks
-from scatterdim.structure.covers import CoverResult
-from scatterdim.structure.treewidth.api import TreewidthResult, treewidth
-from search.conjectures import intervals
 from search.conjectures.formula import Conjecture
-from search.conjectures.intervals import Interval
-
-# Only a graph has these invariants.
-OF_GRAPHS = ("m", "treewidth", "max_degree")
-# Each of these needs a search. They are listed from the quickest to the slowest.
-SEARCHED = ("treewidth", "dimension", "doubling")
-
-SearchResult = DimensionResult | TreewidthResult | CoverResult
+from search.conjectures.intervals import Interval, NoValue
+from search.conjectures.variables import Finding, Subject, Variable, prior_bounds
 
 
 class Invariants:
-    """What is known of the invariants of one space.
+    """What is known of the variables of a conjecture in one metric.
 
-    `values` has an interval for each invariant. It starts with the bounds that need no search, and
-    with `dimension`, which the caller supplies: the ε-scatter dimension at `radius`, or over all
-    radii if that is None. The diameter is missing until `find_diameter` is called. `results` has
-    the result of each search that was run.
+    `values` has an interval for each, or None where a user's function has not given a value. It starts
+    from the bounds in `known`. `findings` has the latest result of each search that was run.
     """
 
     def __init__(
-        self, space: Space, eps: Fraction, radius: Fraction | None, dimension: Interval
+        self, conjecture: Conjecture, subject: Subject, known: Mapping[str, Interval]
     ) -> None:
-        self.space = space
-        self.eps = eps
-        self.radius = radius
-        self.results: dict[str, SearchResult] = {}
-        size = len(space)
-        self.values = {
-            "dimension": dimension,
-            "eps": Interval.of(eps),
-            "n": Interval.of(size),
-            "doubling": Interval.of(min(1, size), size),
+        self.conjecture = conjecture
+        self.subject = subject
+        self.findings: dict[str, Finding] = {}
+        self.values: dict[str, Interval | None] = {
+            name: prior_bounds(name, len(subject.space)) for name in conjecture.variables
         }
-        if isinstance(space, GraphSpace):
-            self.values["m"] = Interval.of(len(space.edges))
-            self.values["treewidth"] = Interval.of(min(1, len(space.edges), size - 1), size - 1)
-            self.values["max_degree"] = Interval.of(max(map(len, space.neighbours), default=0))
+        self.values.update(known)
 
-    def decide(
-        self, conjecture: Conjecture, budget: Budget, skipped: Collection[str] = ()
-    ) -> bool | None:
-        """Search for one invariant after another, until the conjecture is decided.
+    def decide(self, budget: Budget, skipped: Collection[str] = ()) -> bool | None:
+        """Narrow the intervals until the conjecture is decided, and return its truth.
 
-        Return its truth, or None if the time or the formula leaves that open. Invariants in
-        `skipped` are not searched for.
+        It is None if the time or the formula leaves that open.
         """
-        names = conjecture.names
-        if "diameter" in names and "diameter" not in self.values:
-            self.find_diameter()
-        for name in SEARCHED:
-            is_open = name in names and name not in skipped and not self.values[name].is_exact
-            if is_open and conjecture.holds(self.values) is None:
-                self.search(name, budget.remaining)
-        return conjecture.holds(self.values)
+        for _ in self.narrowing(budget, skipped):
+            if (truth := self.conjecture.holds(self.values)) is not None:
+                return truth
+        return None
 
-    def find_diameter(self) -> None:
-        """Add the diameter to `values`. It is infinite if a graph is not connected."""
-        space = self.space
-        vertices = np.arange(len(space))
-        key = 0
-        for rows in blocks(vertices, len(space)):
-            key = max(key, int(space.keys(rows, vertices).max()))
-        diameter = Interval.of(math.inf)
-        if key < space.infinite:
-            diameter = intervals.sqrt(Interval.of(space.squared(key)))
-        self.values["diameter"] = diameter
+    def narrowing(self, budget: Budget, skipped: Collection[str] = ()) -> Iterator[None]:
+        """Search for one variable after another, but those in `skipped`. Pause whenever more is known."""
+        yield
+        for name, variable in self.conjecture.variables.items():
+            if name in skipped or self._is_exact(name):
+                continue
+            for _ in self.search(name, variable, budget):
+                yield
+                if self._is_exact(name):
+                    break
 
-    def search(self, name: str, seconds: float) -> None:
-        """Narrow one of the `SEARCHED` invariants by running its solver for at most this long."""
-        result: SearchResult
-        if name == "dimension":
-            result = scatter_dimension(self.space, self.eps, radius=self.radius, time_limit=seconds)
-        elif name == "treewidth":
-            result = treewidth(self.space, time_limit=seconds)
-        else:
-            from scatterdim.structure.doubling import doubling_constant  # it needs OR-Tools
+    def _is_exact(self, name: str) -> bool:
+        value = self.values[name]
+        return value is not None and value.is_exact
 
-            result = doubling_constant(self.space, time_limit=seconds)
-        self.results[name] = result
-        known = self.values[name]
-        self.values[name] = Interval.of(max(known.low, result.lower), min(known.high, result.upper))
+    def search(self, name: str, variable: Variable, budget: Budget) -> Iterator[Finding]:
+        """Run one variable's search, and take in each of its findings before yielding it."""
+        try:
+            for finding in variable.search(self.subject, budget):
+                known = self.values.get(name)
+                self.values[name] = finding.bounds.meet(known) if known else finding.bounds
+                self.findings[name] = finding
+                yield finding
+        except NoValue:
+            return

@@ -5,8 +5,10 @@ those proofs here, because each metric is checked when it is built. Hunts start 
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 from scatterdim.certificates.dimension.class_bounds import box_length
 from scatterdim.errors import InputError, one_of
@@ -31,6 +33,10 @@ MOST_PAIRS = 2_048
 LARGEST_DIMENSION = 500
 DEFAULT_WIDTH = 3
 DEFAULT_DIMENSION = 2
+# Hunts start from the graphs H(k, r) up to these k and r, and this many pairs.
+LARGEST_LADDER_K = 4
+LARGEST_LADDER_R = 6
+LONGEST_LADDER = 2**10
 
 
 def _require_buildable(log2_length: float) -> None:
@@ -120,6 +126,24 @@ def ladder(k: int, r: int) -> WeightedGraph:
 def ladder_depth(eps: Fraction) -> int:
     """Return the largest r with ε < 1/r."""
     return math.ceil(1 / eps) - 1
+
+
+def ladders(eps: Fraction, most_pairs: int) -> dict[str, WeightedGraph]:
+    """Build the small graphs H(k, r) that are ε-scatterings of at most so many pairs, by their names."""
+    largest_r = min(LARGEST_LADDER_R, ladder_depth(eps))
+    return {
+        f"H({k}, {r})": ladder(k, r)
+        for k, r in product(range(1, LARGEST_LADDER_K + 1), range(1, largest_r + 1))
+        if 2 ** math.comb(k + r, k) <= most_pairs
+    }
+
+
+def graph_constructions(eps: Fraction) -> Iterator[tuple[str, WeightedGraph]]:
+    """Yield the name and the graph of each construction that is not too long at this ε."""
+    for family in (line, star, cycle):
+        with suppress(InputError):
+            yield family.__name__, family(eps)
+    yield from ladders(eps, LONGEST_LADDER).items()
 
 
 def construct(

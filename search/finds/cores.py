@@ -55,6 +55,10 @@ class CoreSpec(NamedTuple):
     def is_factor(self) -> bool:
         return bool(self.reach or self.paired)
 
+    def suffices_for(self, eps: Fraction) -> bool:
+        """Return whether pairs that meet these conditions are an ε-scattering."""
+        return self.gap > eps * self.radius
+
 
 class LeafPair(NamedTuple):
     """A center and its point, each given by its stem and the weight of the edge to it."""

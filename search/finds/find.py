@@ -19,9 +19,9 @@ from scatterdim.spaces import EuclideanSpace, GraphSpace, Space
 from scatterdim.spaces.metrics import with_metric
 from search.classes.graphs import GraphClass
 from search.classes.named import ClassKind, MetricClass
-from search.conjectures.counterexample import Counterexample
+from search.conjectures.counterexample import Counterexample, TightCase
 from search.finds.weighted import WeightedGraph
-from search.finds.writing import write_metric
+from search.finds.writing import edges_in_words, write_metric
 
 # A summary lists the pairs, and the edges, only if there are at most so many.
 SHOWN_PAIRS = 40
@@ -57,6 +57,9 @@ class Find(PlottableResult):
         The conjecture that the hunt tried to refute.
     counterexample : Counterexample or None
         This same metric with its invariants, if the conjecture fails on it.
+    tightest : tuple
+        If no graph refutes the conjecture, the few that come nearest. Each has a `source` in words, its
+        `invariants` and its `space`.
 
     Examples
     --------
@@ -79,6 +82,7 @@ class Find(PlottableResult):
     product: Certificate | None = None
     conjecture: str | None = None
     counterexample: Counterexample | None = None
+    tightest: tuple[TightCase, ...] = ()
 
     @classmethod
     def in_graph(
@@ -223,6 +227,7 @@ class Find(PlottableResult):
         if self.conjecture is not None:
             record["conjecture"] = self.conjecture
             record["counterexample"] = self.counterexample and self.counterexample.to_json()
+            record["tightest"] = [case.to_json() for case in self.tightest]
         return record
 
     def __str__(self) -> str:
@@ -239,8 +244,7 @@ class Find(PlottableResult):
         if self.length <= SHOWN_PAIRS:
             lines.append(f"pairs: {self.scattering}")
         if isinstance(self.space, GraphSpace) and len(self.space.edges) <= SHOWN_EDGES:
-            edges = (f"{u}–{v} {weight}" for u, v, weight in self.space.weighted_edges())
-            lines.append("edges: " + ", ".join(edges))
+            lines.append(edges_in_words(self.space))
         return "\n".join(lines)
 
     def _verdict_lines(self) -> list[str]:
@@ -260,6 +264,7 @@ class Find(PlottableResult):
         if self.conjecture is not None:
             return [
                 f"no counterexample to {self.conjecture} was found",
+                *(f"tight: {case}" for case in self.tightest),
                 found,
                 f"{covered}; this does not show that there is none",
             ]

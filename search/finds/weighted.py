@@ -72,11 +72,16 @@ class WeightedGraph:
         return largest_near <= self.radius and least_far >= far
 
     def extreme_distances(self) -> tuple[int, int]:
-        """Return the largest distance that the pattern needs to be near, and the least it needs to be far."""
+        """Return the largest distance that the pattern needs to be near, and the least that it needs far."""
+        near, far = self.near_and_far_distances()
+        return int(near.max(initial=0)), int(far.min(initial=UNREACHABLE))
+
+    def near_and_far_distances(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the distances that the pattern needs to be near, and those that it needs to be far."""
         centers, points = np.array(self.pairs, int).reshape(-1, 2).T
         between = self.distances()[np.ix_(centers, points)]
         is_near, is_far = self.pattern.cells(self.length)
-        return int(between[is_near].max(initial=0)), int(between[is_far].min(initial=UNREACHABLE))
+        return between[is_near], between[is_far]
 
     def without_vertex(self, vertex: int, merge_into: int | None = None) -> "WeightedGraph":
         """Remove a vertex, and move the later ones down by one.

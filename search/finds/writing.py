@@ -42,6 +42,11 @@ def write_metric(path: PathLike, space: Space, document: JsonObject) -> None:
         _write_lines(path, map(" ".join, _edge_rows(space)))
 
 
+def edges_in_words(graph: GraphSpace) -> str:
+    """Return the line of a summary that lists the edges with their weights."""
+    return "edges: " + ", ".join(f"{u}–{v} {weight}" for u, v, weight in graph.weighted_edges())
+
+
 def _write_lines(path: PathLike, lines: Iterable[str]) -> None:
     write_atomically(path, "".join(line + "\n" for line in lines))
 

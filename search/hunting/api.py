@@ -4,6 +4,7 @@ The package's docstring lists the searches, and docs/methods/hunts.md explains t
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -19,17 +20,16 @@ from scatterdim.spaces.convert import GraphLike, SpaceLike, as_graph
 from scatterdim.structure.formulas import box_bound, euclidean_bound, tree_bound
 from search.classes.graphs import ALL_GRAPHS, GraphClass, Predicate
 from search.classes.named import ClassKind, MetricClass
-from search.conjectures.formula import Conjecture
+from search.conjectures.formula import Conjecture, read_conjecture
+from search.conjectures.own_functions import GraphFunction
 from search.finds.find import Find
 from search.hunting.base import HuntOptions, HuntResources
 from search.hunting.checkpoint import Checkpoint, hunt_subject
-from search.hunting.counterexamples import (
-    GraphCounterexampleHunt,
-    PointCounterexampleHunt,
-    with_verdict,
-)
 from search.hunting.named_class import graph_hunt
 from search.hunting.normed_space import NormedSpaceHunt
+from search.hunting.refuting.in_graphs import GraphCounterexampleHunt
+from search.hunting.refuting.in_points import PointCounterexampleHunt
+from search.hunting.refuting.tester import with_verdict
 from search.interrupted import Interrupted
 
 
@@ -48,7 +48,8 @@ def hunt(
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
-    conjecture: str | None = None,
+    conjecture: str | GraphFunction | None = None,
+    invariants: Mapping[str, GraphFunction] | None = None,
     checkpoint: PathLike | None = None,
 ) -> Find:
     """Search a class of metrics, or the weights of one graph, for a long ε-scattering.
@@ -76,7 +77,7 @@ def hunt(
     max_vertices : int, optional
         The most vertices or points that a find in a class may have.
     from_scratch : bool
-        Do not start from the known constructions.
+        Do not start from the known constructions nor, with a conjecture, from the other known graphs.
     start : Space, graph or points, or a list of them
         Metrics to begin from, scaled to radius 1, such as the `space` of an earlier find. Graphs
         outside the class are ignored.
@@ -89,9 +90,12 @@ def hunt(
         ``if __name__ == "__main__"``.
     scheduler : str, optional
         The address of a Dask cluster to run on.
-    conjecture : str, optional
+    conjecture : str or function, optional
         A formula such as "dimension <= 2*treewidth + 1". Seek the smallest metric on which it fails,
-        and not the longest scattering. Without a class, all graphs are searched.
+        and not the longest scattering. Without a class, all graphs are searched. A function takes a
+        networkx graph with whole weights, and returns whether the conjecture holds on it.
+    invariants : dict, optional
+        Further variables for the formula: for each name, a function from a networkx graph to a number.
     checkpoint : str or path, optional
         A file that keeps the finds of a hunt in a class. The same hunt resumes from it.
 
@@ -119,8 +123,11 @@ def hunt(
     >>> find.counterexample.invariants["n"]
     4
     """
-    formula = None if conjecture is None else Conjecture.parse(conjecture)
     sought = Pattern.parse(pattern)
+    jobs = whole(jobs, "jobs", 1)
+    formula = read_conjecture(
+        conjecture, invariants, sought, has_processes=jobs > 1 and not scheduler
+    )
     has_both = metric_class is not None and graph is not None
     has_neither = metric_class is None and graph is None
     if has_both or (has_neither and formula is None):
@@ -132,9 +139,7 @@ def hunt(
     if graph is not None and checkpoint is not None:
         raise InputError(f"{option('checkpoint')} is for hunts in a class")
     goal = math.inf if beat is None else whole(beat, "beat") + 1
-    resources = HuntResources(
-        Budget(time_limit), whole(seed, "seed"), whole(jobs, "jobs", 1), scheduler
-    )
+    resources = HuntResources(Budget(time_limit), whole(seed, "seed"), jobs, scheduler)
     with resources.ctrl_c:
         if graph is not None:
             space = as_graph(graph, "a hunt", weights_optional=True)

@@ -48,7 +48,7 @@ class HuntOptions:
 
     def is_met_by(self, spec: CoreSpec) -> bool:
         """Return whether pairs that meet these conditions are of the kind that the hunt seeks."""
-        return spec.pattern is self.pattern and spec.gap > self.eps * spec.radius
+        return spec.pattern is self.pattern and spec.suffices_for(self.eps)
 
 
 @dataclass

@@ -20,8 +20,9 @@ from search.hunting.scoring import LARGEST_SCORED_GRAPH
 SHRINKING_SHARE = 1 / 20
 LEAST_SHRINKING_SECONDS = 1
 MOST_SHRINKING_SECONDS = 10
-# Scaling down is tried to each radius below this one.
+# Scaling down is tried to each radius below this one, and beyond that by these factors.
 RESCALED_BELOW = 100
+RESCALING_SHARES = (0.5, 0.75, 0.9)
 
 
 def shrink_final_find(
@@ -85,9 +86,17 @@ def _simplifications(graph: WeightedGraph, vertex: int) -> Iterator[WeightedGrap
 
 def _at_smaller_radii(graph: WeightedGraph) -> Iterator[WeightedGraph]:
     """Yield the graph scaled down and rounded, the smallest radius first."""
-    for radius in range(1, min(graph.radius, RESCALED_BELOW)):
+    large = (round(share * graph.radius) for share in RESCALING_SHARES)
+    for radius in [
+        *range(1, min(graph.radius, RESCALED_BELOW)),
+        *(r for r in large if r >= RESCALED_BELOW),
+    ]:
         edges = {
             ends: max(1, round(weight * radius / graph.radius))
             for ends, weight in graph.edges.items()
         }
-        yield replace(graph, edges=edges, radius=radius)
+        smaller = replace(graph, edges=edges, radius=radius)
+        if radius >= RESCALED_BELOW:
+            smaller = replace(smaller, radius=max(1, smaller.extreme_distances()[0]))
+        if smaller.radius < graph.radius:
+            yield smaller

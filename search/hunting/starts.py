@@ -1,16 +1,16 @@
 """Where a hunt among graphs begins: its radii, the user's starts, the constructions and small graphs."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 import networkx as nx
 
 from scatterdim.compiled.kernels import compile_unless_interrupted
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import InputError
 from scatterdim.running.budget import Budget
@@ -20,9 +20,10 @@ from search.classes.graphs import GraphClass
 from search.constructions import families
 from search.constructions.products import FACTOR_GAP, as_gadget
 from search.finds.cores import Core, CoreSpec
-from search.finds.weighted import WeightedGraph, edge, far_distance
+from search.finds.weighted import WeightedGraph, far_distance
 from search.hunting.base import HuntOptions
 from search.hunting.scoring import LARGEST_SCORED_GRAPH, load_scoring_kernels, scored
+from search.known.named import named_graphs, with_unit_weights
 
 # Up to this radius, weights stay simple, and `far` fits one of the annealer's signed bytes.
 LARGEST_RADIUS = 60
@@ -38,11 +39,7 @@ LARGEST_START_TOTAL = 10**6
 START_BEAM_WIDTH = 256
 HURRIED_BEAM_WIDTH = 4
 
-# The ladders H(k, r) serve as starts up to these k and r.
-LARGEST_LADDER_K = 4
-LARGEST_LADDER_R = 6
-# The most pairs in a ladder that serves as a find, and in one that serves as a factor.
-LONGEST_LADDER = 2**10
+# The most pairs in a graph H(k, r) that serves as a factor.
 LONGEST_LADDER_FACTOR = 2**6
 
 # networkx's atlas has all graphs with up to this many vertices.
@@ -70,7 +67,10 @@ def starting_graphs(
     Each comes first as it is, and then again with the longer scattering that a search finds in it, or
     with no pairs if there is none. A construction is not searched once `is_done()` is true.
     """
-    for start in _starts_and_constructions(options):
+    given = list(map(with_whole_weights, options.starts))
+    for start in chain(given, _constructions(options)):
+        if not (start.pairs or start in given) and (budget.spent or is_done()):
+            return
         graph = start.connected_by(far_distance(start.radius, options.eps))
         if graph not in within:
             continue
@@ -88,18 +88,25 @@ def starting_graphs(
             yield scored(graph, options.eps, graph.length, width)
 
 
-def _starts_and_constructions(options: HuntOptions) -> Iterator[WeightedGraph]:
-    """Yield the user's starts, which have no pairs yet, and then the constructions."""
-    yield from map(_with_whole_weights, options.starts)
+def _constructions(options: HuntOptions) -> Iterator[WeightedGraph]:
+    """Yield the constructions or, for comatchings, the named graphs, which have no pairs yet."""
     if options.from_scratch:
         return
-    for family in (families.line, families.star, families.cycle):
-        with suppress(InputError):  # too long to build
-            yield family(options.eps)
-    yield from _ladders(options.eps, LONGEST_LADDER)
+    if options.pattern is Pattern.COMATCHING:
+        yield from _named_at_their_diameters(options.eps)
+    else:
+        yield from (graph for _, graph in families.graph_constructions(options.eps))
 
 
-def _with_whole_weights(start: Space) -> WeightedGraph:
+def _named_at_their_diameters(eps: Fraction) -> Iterator[WeightedGraph]:
+    """Yield the named graphs, at radii where opposite vertices are far. Many have long comatchings."""
+    for _, graph in named_graphs():
+        radius = min(largest_radius(COARSEST_GAP, eps), int(graph.distances().max()) - 1)
+        if radius:
+            yield replace(graph, radius=radius)
+
+
+def with_whole_weights(start: Space) -> WeightedGraph:
     graph = as_graph(start, "the start")
     if (
         graph.infinite > LARGEST_START_TOTAL
@@ -113,22 +120,15 @@ def _with_whole_weights(start: Space) -> WeightedGraph:
 
 def starting_factors(eps: Fraction) -> Iterator[Core]:
     """Yield each short ladder as a base, and as a gadget both paired and not."""
-    for ladder in [families.ladder(0, 1), *_ladders(eps, LONGEST_LADDER_FACTOR)]:
+    for ladder in [families.ladder(0, 1), *families.ladders(eps, LONGEST_LADDER_FACTOR).values()]:
         base_spec = CoreSpec(ladder.radius, ladder.radius + FACTOR_GAP, paired=True)
         yield Core.from_graph(ladder, base_spec)
         yield as_gadget(ladder, paired=True)
         yield as_gadget(ladder, paired=False)
 
 
-def _ladders(eps: Fraction, most_pairs: int) -> Iterator[WeightedGraph]:
-    largest_r = min(LARGEST_LADDER_R, families.ladder_depth(eps))
-    for k, r in itertools.product(range(1, LARGEST_LADDER_K + 1), range(1, largest_r + 1)):
-        if 2 ** math.comb(k + r, k) <= most_pairs:
-            yield families.ladder(k, r)
-
-
 def small_graphs(most_vertices: float) -> Iterator[WeightedGraph]:
     """Yield the connected graphs of the atlas, with unit weights and radius 1, the smallest first."""
     for graph in nx.graph_atlas_g()[1:]:
         if len(graph) <= most_vertices and nx.is_connected(graph):
-            yield WeightedGraph(len(graph), {edge(u, v): 1 for u, v in graph.edges}, radius=1)
+            yield with_unit_weights(graph)

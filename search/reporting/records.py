@@ -1,11 +1,11 @@
 """Make the report's page of records: the longest known scattering for each class and ε."""
 
 import itertools
-from collections import defaultdict
 from fractions import Fraction
 
 from scatterdim.certificates.document import Certificate, read_space
 from scatterdim.certificates.verify import confirmed
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.plots.chart import line_chart
 from scatterdim.plots.scene import Scene
 from scatterdim.structure import formulas
@@ -26,6 +26,11 @@ _INTRODUCTION = (
     "The constructions are those of `scatterdim construct`. A [product](../../docs/proofs.md#products) "
     "is certified by its factors, and also in full where it has at most 2,048 pairs. "
     "`make pictures` draws every record."
+)
+_ON_PATTERNS = (
+    "In a comatching each center is also near all later points, and in a ladder it is also far from them. "
+    "Both are scatterings, so the upper bounds above hold for them too. These records come from named graphs "
+    "and from short hunts, so those at small ε are likely to be far from the truth."
 )
 # For each kind of class, the families of `construct` that lie in it.
 _FAMILIES = {
@@ -57,6 +62,14 @@ def _upper_bound(within: MetricClass, eps: Fraction) -> formulas.Size | int | st
     return proved_bound(within, eps) or formulas.treewidth_bound(width, eps)
 
 
+def _series(pattern: Pattern) -> dict[str, list[tuple[float, float]]]:
+    """Return the records of each class, as points (1/ε, length)."""
+    return {
+        name: [(1 / float(eps), records.length(name, eps, pattern)) for eps in records.EPSILONS]
+        for name in records.CLASSES_BY_PATTERN[pattern]
+    }
+
+
 def _growth(series: dict[str, list[tuple[float, float]]]) -> Scene:
     """Chart the records against 1/ε, for graphs and for planes."""
     planes = {name: series[name] for name in series if MetricClass.parse(name).kind.is_norm}
@@ -82,28 +95,51 @@ def records_page(*, beside_package: bool) -> Page:
         confirmed(certificate)
         return f"[{text}](../../{FOLDER}/{stem}.json)"
 
-    rows: list[list[object]] = []
-    series: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    for name, eps in itertools.product(records.CLASSES, records.EPSILONS):
-        page.progress("checking the record for %s at ε = %s", name, eps)
-        stem = records.file_stem(name, eps)
-        length = records.length(name, eps)
+    def evidence(name: str, eps: str, pattern: Pattern) -> tuple[int | str, Markup]:
+        """Return a record's number of vertices, if it is built in full, and its links."""
+        page.progress("checking the record of %ss for %s at ε = %s", pattern, name, eps)
+        stem = records.file_stem(name, eps, pattern)
         size: int | str = ""
         links = []
-        if full := records.stored(name, eps):
+        if full := records.stored(name, eps, pattern):
             size = len(read_space(full["instance"]))
             if eps == DRAWN_EPS:
-                links.append(f"[picture]({page.picture(stem, record_scene(name, eps))})")
+                links.append(f"[picture]({page.picture(stem, record_scene(name, eps, pattern))})")
             links.append(link("certificate", stem, full))
-        if product := records.stored_product(name, eps):
+        if product := records.stored_product(name, eps, pattern):
             factors = "·".join(str(len(factor["scattering"])) for factor in product["factors"])
             links.append(link(f"product {factors}", f"{stem}-product", product))
+        return size, Markup(", ".join(links))
+
+    rows: list[list[object]] = []
+    for name, eps in itertools.product(records.CLASSES, records.EPSILONS):
         within = MetricClass.parse(name)
         known = [_constructed(within, eps), _upper_bound(within, Fraction(eps))]
-        rows.append([name, eps, Markup(f"**{length:,}**"), *known, size, Markup(", ".join(links))])
-        series[name].append((1 / float(eps), length))
-    page.figure("growth", _growth(series))
+        record = Markup(f"**{records.length(name, eps):,}**")
+        rows.append([name, eps, record, *known, *evidence(name, eps, Pattern.SCATTERING)])
+    page.figure("growth", _growth(_series(Pattern.SCATTERING)))
     page.table(
         ["class", "ε", "record", "construction", "upper bound", "vertices", "evidence"], rows
     )
+
+    page.add("## Comatchings and ladders", _ON_PATTERNS)
+    patterns = (Pattern.COMATCHING, Pattern.LADDER)
+    charts = [
+        line_chart(f"records of {pattern}s", "1/ε", "length", _series(pattern))
+        for pattern in patterns
+    ]
+    page.figure("growth-of-patterns", Scene(charts))
+    rows = [
+        [
+            pattern,
+            name,
+            eps,
+            Markup(f"**{records.length(name, eps, pattern):,}**"),
+            *evidence(name, eps, pattern),
+        ]
+        for pattern, name, eps in itertools.product(
+            patterns, records.PATTERN_CLASSES, records.EPSILONS
+        )
+    ]
+    page.table(["pattern", "class", "ε", "record", "vertices", "evidence"], rows)
     return page

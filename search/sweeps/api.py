@@ -12,13 +12,14 @@ import logging
 import math
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 
 from scatterdim.certificates.bundle import scattering_certificate
+from scatterdim.certificates.decomposition import graph_of
 from scatterdim.certificates.document import Certificate
-from scatterdim.definitions.scattering import Scattering
+from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.definitions.stop import Stop
 from scatterdim.dimension.api import checked_scattering
 from scatterdim.errors import InputError, counted, shorten
@@ -28,9 +29,9 @@ from scatterdim.formats.graphs.graph6 import (
     INCREMENTAL,
     decode_line,
     encode_line,
-    space_of_line,
     strip_header,
 )
+from scatterdim.hints import option
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.scene import Scene
 from scatterdim.results import PlottableResult
@@ -38,7 +39,10 @@ from scatterdim.running.budget import DEFAULT_SECONDS, Budget
 from scatterdim.running.ctrl_c import CtrlC
 from scatterdim.spaces import Space
 from search.conjectures.counterexample import Counterexample, counterexample
-from search.conjectures.formula import Conjecture
+from search.conjectures.formula import read_conjecture
+from search.conjectures.own_functions import GraphFunction
+from search.conjectures.variables import LENGTH_NAMES
+from search.finds.writing import edges_in_words
 from search.interrupted import Interrupted, WorkersLost
 from search.sweeps.batches import (
     SMALL_GRAPH,
@@ -47,8 +51,9 @@ from search.sweeps.batches import (
     SweepQuestion,
     size_of,
     solve_batch,
+    space_of,
 )
-from search.sweeps.store import GraphRow, Store, open_store
+from search.sweeps.store import GraphRow, Store, open_store, table_for
 from search.sweeps.streams import GraphSource, lines_of
 from search.workers.pool import run_tasks
 
@@ -57,6 +62,8 @@ log = logging.getLogger("scatterdim")
 # A batch is one task for a worker, and one transaction of the store. It is full when its lines have
 # this many characters, so a batch of larger graphs holds fewer of them.
 BATCH_CHARACTERS = 4_000
+# Even one edge would take long under more weights than this.
+LARGEST_WEIGHT = 1_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,6 +93,12 @@ class SweepResult(PlottableResult):
     undecided : int
         The number of graphs on which the time limit, or a term with no value, left the conjecture
         open. Those larger than the counterexample are not counted.
+    pattern : {"scattering", "comatching", "ladder"}
+        The kind of sequence whose greatest length was computed.
+    max_weight : int
+        Above 1, a graph's dimension is the greatest under any whole weights up to this.
+    best_weights : tuple of int, or None
+        In that case, the weights of `best_graph`, by its edges (u, v) with u < v in rising order.
 
     Examples
     --------
@@ -105,6 +118,9 @@ class SweepResult(PlottableResult):
     counterexample: Counterexample | None = None
     counterexample_graph: str | None = None
     undecided: int = 0
+    pattern: Pattern = Pattern.SCATTERING
+    max_weight: int = 1
+    best_weights: tuple[int, ...] | None = None
 
     @property
     def graphs(self) -> int:
@@ -114,7 +130,7 @@ class SweepResult(PlottableResult):
     def _best(self) -> tuple[Space, Scattering]:
         if self.best_graph is None or self.best is None:
             raise InputError("no graph was swept, so there is no best one")
-        return space_of_line(self.best_graph), self.best
+        return space_of(self.best_graph, self.best_weights), self.best
 
     def certificate(self) -> Certificate:
         """Return the certificate of the counterexample or, without one, of the longest scattering."""
@@ -132,7 +148,7 @@ class SweepResult(PlottableResult):
         else:
             example = scattering_scene(*self._best())
         title = counted(self.graphs, "graph")
-        chart = histogram(title, "scatter dimension", "graphs", self.histogram)
+        chart = histogram(title, self.pattern.measure, "graphs", self.histogram)
         if self.open:
             chart.subtitle = f"{counted(self.open, 'is', 'are')} left open"
         # The example keeps its titles, which name the conjecture that it refutes.
@@ -143,6 +159,8 @@ class SweepResult(PlottableResult):
         best = None
         if self.best is not None:
             best = {"graph": self.best_graph, "length": len(self.best), **self.best.to_json()}
+            if self.best_weights is not None:
+                best["edges"] = self._best()[0].metric_json()["edges"]
         histogram = {str(length): count for length, count in self.histogram.items()}
         record = {
             "graphs": self.graphs,
@@ -151,6 +169,8 @@ class SweepResult(PlottableResult):
             "open": self.open,
             "resumed": self.resumed,
             "stop": self.stop.value,
+            "pattern": self.pattern.value,
+            "max_weight": self.max_weight,
         }
         if self.conjecture is None:
             return record
@@ -166,14 +186,22 @@ class SweepResult(PlottableResult):
     def __str__(self) -> str:
         lines = self._lines_on_conjecture()
         details = f"{self.resumed} from the store, {self.open} left open"
-        lines.append(f"{_graph_count(self.graphs)} ({details}); upper bounds are computed")
-        lines += [f"  dimension {length}: {count}" for length, count in self.histogram.items()]
+        swept = _graph_count(self.graphs)
+        if self.max_weight > 1:
+            swept += f", each under its best weights from 1 to {self.max_weight}"
+        lines.append(f"{swept} ({details}); upper bounds are computed")
+        name = LENGTH_NAMES[self.pattern]
+        lines += [f"  {name} {length}: {count}" for length, count in self.histogram.items()]
         if self.best is not None:
             where = f"in {self.best_graph} at radius {show(self.best.radius)}"
             lines.append(f"longest: {len(self.best)} {where}: {self.best}")
+            lines += self._weights_line(self._best()[0])
         if self.stop is Stop.INTERRUPTED:
             lines.append("interrupted: the rest of the stream was not swept")
         return "\n".join(lines)
+
+    def _weights_line(self, space: Space) -> list[str]:
+        return [edges_in_words(graph_of(space))] if self.max_weight > 1 else []
 
     def _lines_on_conjecture(self) -> list[str]:
         if self.conjecture is None:
@@ -188,6 +216,7 @@ class SweepResult(PlottableResult):
             lines = [
                 str(self.counterexample),
                 f"it is the smallest found here: {self.counterexample_graph}, {witness}",
+                *self._weights_line(self.counterexample.space),
             ]
         if self.undecided:
             lines.append(f"it is undecided on {_graph_count(self.undecided)}")
@@ -205,34 +234,44 @@ def sweep(
     store: access.PathLike | None = None,
     *,
     radius: Number | None = None,
+    pattern: str = "scattering",
+    max_weight: int = 1,
     time_limit: float | None = DEFAULT_SECONDS,
     jobs: int = 1,
     scheduler: str | None = None,
-    conjecture: str | None = None,
+    conjecture: str | GraphFunction | None = None,
+    invariants: Mapping[str, GraphFunction] | None = None,
 ) -> SweepResult:
-    """Compute the scatter dimension of each unweighted graph in a stream.
+    """Compute the scatter dimension of each graph in a stream.
 
     Parameters
     ----------
     graphs : str, path or iterable
         A file in one of nauty's formats or in planar_code, ``-`` for stdin, "atlas" for all graphs
         with up to seven vertices, "trees:N" for all trees with N vertices, or an iterable of networkx
-        graphs or of lines of graph6. Edge weights are ignored.
+        graphs or of lines of graph6. Their own weights are ignored.
     eps : number
         The ε of the scatterings, strictly between 0 and 1.
     store : str or path, optional
         The SQLite file that keeps the results. With it, the same call resumes.
     radius : number, optional
         The radius of the scatterings. By default, the greatest length over all radii is computed.
+    pattern : {"scattering", "comatching", "ladder"}
+        The kind of scattering to measure, as for `scatterdim.scatter_dimension`.
+    max_weight : int
+        Try all whole weights from 1 to this on the edges of each graph. A graph then counts with the
+        greatest length under any of them, and the conjecture is tested under all of them.
     time_limit : float or None
         The seconds allowed for each graph, or None for no limit.
     jobs : int
         The number of processes to use. Above 1, a script needs ``if __name__ == "__main__"``.
     scheduler : str, optional
         The address of a Dask cluster to run on.
-    conjecture : str, optional
+    conjecture : str or function, optional
         A formula such as "dimension <= 2*treewidth + 1". The sweep finds the smallest of the graphs
-        on which it fails.
+        on which it fails. A function takes a networkx graph, and returns whether the conjecture holds.
+    invariants : dict, optional
+        Further variables for the formula: for each name, a function from a networkx graph to a number.
 
     Returns
     -------
@@ -258,10 +297,20 @@ def sweep(
         raise InputError(f"store must be the name of a file, got {shorten(store)}")
     jobs = whole(jobs, "jobs", 1)
     Budget(time_limit)  # a bad limit is refused here, and not in a worker
-    formula = None if conjecture is None else Conjecture.parse(conjecture)
-    question = SweepQuestion(eps, fixed_radius, time_limit, formula)
+    sought = Pattern.parse(pattern)
+    max_weight = whole(max_weight, "max_weight", 1)
+    if max_weight > LARGEST_WEIGHT:
+        raise InputError(f"{option('max_weight')} is limited to {LARGEST_WEIGHT:,}")
+    formula = read_conjecture(
+        conjecture, invariants, sought, has_processes=jobs > 1 and not scheduler
+    )
+    question = SweepQuestion(eps, fixed_radius, time_limit, formula, sought, max_weight)
+    table = table_for(sought, max_weight)
     name = str(graphs) if isinstance(graphs, str | os.PathLike) else "the stream"
-    with CtrlC() as ctrl_c, open_store(store, str(eps), str(fixed_radius or "all")) as opened:
+    with (
+        CtrlC() as ctrl_c,
+        open_store(store, table, str(eps), str(fixed_radius or "all")) as opened,
+    ):
         state = _SweepState(opened, name, question)
         batches = state.batches(lines_of(graphs))
         solved = run_tasks(solve_batch, batches, state.budget, jobs=jobs, scheduler=scheduler)
@@ -329,8 +378,9 @@ class _SweepState:
                 vertices, _ = decode_line(graph)
                 batch.append(row or graph)
                 characters += len(graph)
-                # A large graph may take its whole time limit, so it ends its batch.
-                if characters >= BATCH_CHARACTERS or vertices > SMALL_GRAPH:
+                # A graph that may take its whole time limit ends its batch.
+                is_slow = vertices > SMALL_GRAPH or self.question.max_weight > 1
+                if characters >= BATCH_CHARACTERS or is_slow:
                     yield Batch(self.question, batch, self.counterexample_size)
                     batch = []
                     characters = 0
@@ -354,9 +404,9 @@ class _SweepState:
             self.best = row
         if answer.holds is None:
             self.undecided_by_size[size_of(row.graph)] += 1
-        elif not answer.holds:
-            earlier = self.counterexample or row
-            self.counterexample = min(row, earlier, key=lambda r: (size_of(r.graph), r.graph))
+        elif found := answer.counterexample:
+            earlier = self.counterexample or found
+            self.counterexample = min(found, earlier, key=lambda r: (size_of(r.graph), r.graph))
             self.counterexample_size = size_of(self.counterexample.graph)
         if self.budget.progress_is_due:
             settled = _graph_count(self.histogram.total())
@@ -366,9 +416,24 @@ class _SweepState:
         """Sum up the sweep, and check its best scattering and its counterexample again."""
         stop = self.budget.reason_or(Stop.TIME_LIMIT if self.open else Stop.COMPLETE)
         histogram = dict(sorted(self.histogram.items()))
-        result = SweepResult(histogram, self.open, self.resumed, None, None, stop)
+        question = self.question
+        result = SweepResult(
+            histogram,
+            self.open,
+            self.resumed,
+            None,
+            None,
+            stop,
+            pattern=question.pattern,
+            max_weight=question.max_weight,
+        )
         if self.best:
-            result = replace(result, best_graph=self.best.graph, best=self._checked(self.best))
+            result = replace(
+                result,
+                best_graph=self.best.graph,
+                best=self._checked(self.best),
+                best_weights=self.best.weights,
+            )
         conjecture = self.question.conjecture
         if conjecture is None:
             return result
@@ -384,7 +449,11 @@ class _SweepState:
         scattering = self._checked(self.counterexample)
         seconds = 2 * (self.question.time_limit or math.inf)
         found = counterexample(
-            conjecture, space_of_line(line), scattering, self.question.radius, seconds
+            conjecture,
+            space_of(line, self.counterexample.weights),
+            scattering,
+            self.question.radius,
+            seconds,
         )
         if found is None:
             log.warning("the counterexample %s did not hold up to a second look", line)
@@ -393,7 +462,11 @@ class _SweepState:
 
     def _checked(self, row: GraphRow) -> Scattering:
         return checked_scattering(
-            space_of_line(row.graph), row.pairs, self.question.eps, self.question.radius
+            space_of(row.graph, row.weights),
+            row.pairs,
+            self.question.eps,
+            self.question.radius,
+            self.question.pattern,
         )
 
 

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 from scatterdim import InputError, verify
-from search import hunt, sweep
-from search.conjectures.formula import NAMES, Conjecture
+from search import sweep
+from search.conjectures.counterexample import ALWAYS_LISTED
+from search.conjectures.formula import Conjecture
 from search.conjectures.intervals import Interval
-from search.hunting import counterexamples
+from search.conjectures.margins import Hypotheses, Scale, margin
 from tests.reference import Known, graph_squares, longest_anywhere
 
 TERMS = st.recursive(
@@ -171,7 +172,7 @@ def test_exactness_and_what_stays_open(text, verdict):
         ("(n < 1) + 1 < 2", "expected a term"),
         ("(" * 140 + "n" + ")" * 140, "expected a comparison"),
         ("-" * 400 + "n < 1", "limit"),
-        (len, "as text"),
+        (3, "as text"),
     ],
 )
 def test_bad_formulas(text, message):
@@ -248,7 +249,7 @@ def test_a_sweep_on_the_command_line(cli, tmp_path):
         *files,
         "--json",
     ).json
-    assert list(found["counterexample"]["invariants"]) == list(NAMES)
+    assert list(found["counterexample"]["invariants"]) == list(ALWAYS_LISTED)
     assert "doubling constant" in verify(tmp_path / "c.json").claim
     assert (tmp_path / "c.tex").exists()
 
@@ -266,37 +267,44 @@ def test_a_bound_without_a_certificate_is_only_computed():
     assert "(computed)" in str(found)
 
 
-@pytest.mark.slow
+COMPARISONS = st.builds(
+    "{} {} {}".format,
+    st.sampled_from(["n", "m", "n + m", "2*n", "girth"]),
+    st.sampled_from(["<", "<=", "=", "!=", ">=", ">"]),
+    st.sampled_from(["2", "3", "m", "m^2", "girth"]),
+)
+FORMULAS = st.recursive(
+    COMPARISONS,
+    lambda inner: (
+        st.builds("({} {} {})".format, inner, st.sampled_from(["and", "or"]), inner)
+        | st.builds("not ({})".format, inner)
+    ),
+    max_leaves=4,
+)
+
+
+@given(FORMULAS, st.integers(1, 5), st.integers(0, 5), st.integers(3, 5), st.booleans())
+@settings(max_examples=5 * settings().max_examples)
+def test_the_margin_is_zero_exactly_where_a_formula_fails(text, n, m, girth, is_relative):
+    conjecture = Conjecture.parse(text)
+    values = {"n": Interval.of(n), "m": Interval.of(m), "girth": Interval.of(girth)}
+    low, high = margin(conjecture, values, Scale(is_relative=is_relative))
+    assert low == high
+    assert (low == 0) == (conjecture.holds(values) is False)
+    if low == 0:
+        assert n <= Hypotheses(conjecture, Fraction(1, 2)).greatest("n")
+        assert margin(conjecture, values | {"m": Interval.of(0, 9)}, Scale()).low == 0
+
+
 @pytest.mark.parametrize(
-    ("within", "eps", "text", "most_vertices"),
+    ("text", "greatest"),
     [
-        ("planar", "1/3", "dimension <= 3*max_degree or n < m", 14),
-        ("treewidth:2", "0.49", "dimension <= 13", 24),
-        (None, "1/2", "dimension <= m", 2),
-        (nx.is_bipartite, "0.9", "dimension < 6", 8),
-        ("manhattan:2", "1/2", "dimension <= 4", 10),
+        ("treewidth > 2 or dimension <= 28", 2),
+        ("not (2*treewidth < 7 and dimension > 9)", 3),
+        ("treewidth >= 1/eps or dimension < n", 3),
+        ("treewidth > 2 and dimension <= 28", math.inf),
+        ("dimension <= 2*treewidth", math.inf),
     ],
 )
-def test_hunts_refute(within, eps, text, most_vertices, monkeypatch):
-    brief = counterexamples.CounterexampleSettings(
-        largest_enumerated=6, margin_search_seconds=0.1, runs_for_smaller=1
-    )
-    monkeypatch.setattr(counterexamples, "SETTINGS", brief)
-    find = hunt(within, eps, conjecture=text)
-    assert find.stop == "refuted"
-    assert not eval(text, {}, find.counterexample.invariants)
-    assert find.counterexample.certified
-    assert len(find.space) <= most_vertices
-    assert verify(find.certificate(), space=find.space)
-
-
-def test_a_hunt_that_finds_nothing_claims_nothing():
-    find = hunt("tree", "1/2", conjecture="dimension <= ceil(2/eps) + 1", time_limit=0.5)
-    assert find.to_json()["counterexample"] is None
-    assert (find.complete, find.stop) == (False, "time_limit")
-    assert "does not show that there is none" in str(find)
-
-
-def test_points_have_no_treewidth():
-    with pytest.raises(InputError, match="treewidth"):
-        hunt("euclidean:2", "1/2", conjecture="dimension < treewidth")
+def test_hypotheses_are_read_however_they_are_written(text, greatest):
+    assert Hypotheses(Conjecture.parse(text), Fraction(1, 4)).greatest("treewidth") == greatest

@@ -6,6 +6,7 @@ import pytest
 
 import scatterdim
 from scatterdim import verify
+from scatterdim.definitions.scattering import Pattern
 from search import hunt, records
 
 
@@ -105,17 +106,38 @@ def test_the_greatest_eps_for_a_length():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", records.CLASSES)
-def test_every_record_is_certified(name):
+@pytest.mark.parametrize(
+    ("pattern", "name"),
+    [(pattern, name) for pattern, names in records.CLASSES_BY_PATTERN.items() for name in names],
+)
+def test_every_record_is_certified(pattern, name):
     for eps in records.EPSILONS:
-        full, product = records.stored(name, eps), records.stored_product(name, eps)
+        full, product = (
+            records.stored(name, eps, pattern),
+            records.stored_product(name, eps, pattern),
+        )
         assert full or product
         if full:
+            assert f"{pattern} of length" in verify(full).claim
             assert verify(full)
             assert (full["parts"][0]["eps"], full["parts"][1]["class"]) == (eps, name)
         if product:
             assert verify(product)
             assert (product["eps"], product["class"]) == (eps, name)
+
+
+@pytest.mark.parametrize("pattern", [Pattern.COMATCHING, Pattern.LADDER])
+def test_the_records_of_the_patterns_are_in_order(pattern):
+    lengths = {
+        name: [records.length(name, eps, pattern) for eps in records.EPSILONS]
+        for name in records.PATTERN_CLASSES
+    }
+    for name, row in lengths.items():
+        assert row == sorted(row)
+        for eps, length, in_treewidth_2 in zip(
+            records.EPSILONS, row, lengths["treewidth:2"], strict=True
+        ):
+            assert in_treewidth_2 <= length <= records.length(name, eps)
 
 
 def test_no_record_is_below_that_of_a_smaller_class_or_a_larger_eps():

@@ -254,6 +254,12 @@ def test_a_hunt_resumes_from_its_checkpoint(tmp_path, within, beat):
     assert again.length == first.length > beat
 
 
+def test_a_checkpoint_of_version_2_opens(write):
+    path = write("hunt.json", (SAMPLES / "checkpoint-2.json").read_text())
+    options = {"pattern": "ladder", "from_scratch": True, "time_limit": 0, "checkpoint": path}
+    assert hunt("treewidth:2", "0.9", **options).length >= 6
+
+
 def test_a_released_checkpoint_opens(write):
     path = write("hunt.json", (SAMPLES / "checkpoint-1.json").read_text())
     assert hunt("planar", "0.49", from_scratch=True, time_limit=0, checkpoint=path).length >= 16
@@ -263,7 +269,7 @@ def test_a_released_checkpoint_opens(write):
     ("damage", "message"),
     [
         (lambda saved: saved.update(format="notes"), "no checkpoint"),
-        (lambda saved: saved.update(version=2), "version 2"),
+        (lambda saved: saved.update(version=3), "version 3"),
         (lambda saved: saved.update(hunt="tree at ε = 0.49"), "belongs to the hunt for tree"),
         (lambda saved: saved["cores"][0]["pairs"].append(saved["cores"][0]["pairs"][0]), "damaged"),
         (lambda saved: saved["cores"][0]["edges"].append([0, 999, 1]), "damaged"),

@@ -1,3 +1,4 @@
+import itertools
 import sqlite3
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from scatterdim import InputError, verify
 from search import sweep
 from search.sweeps import api, batches
 from tests.common import rows_in
-from tests.reference import Known, graph_squares, longest_anywhere
+from tests.reference import Known, graph_squares, longest_anywhere, longest_pattern_anywhere
 
 LINES = [nx.to_graph6_bytes(graph, header=False).decode() for graph in nx.graph_atlas_g()[1:]]
 
@@ -118,3 +119,61 @@ def test_one_graph_is_counted_in_the_singular():
     assert "1 graph (0 from the store" in summary
     assert "undecided on 1 graph\n" in summary
     assert "graphs" not in summary
+
+
+def longest_under_weights(graph, max_weight, pattern):
+    lengths = []
+    for weights in itertools.product(range(1, max_weight + 1), repeat=len(graph.edges)):
+        weighted = nx.Graph(graph)
+        nx.set_edge_attributes(weighted, dict(zip(graph.edges, weights, strict=True)), "weight")
+        known = Known(None, graph_squares(weighted), list(graph), list(graph))
+        if pattern == "scattering":
+            lengths.append(longest_anywhere(known, Fraction(1, 2)))
+        else:
+            lengths.append(longest_pattern_anywhere(known, Fraction(1, 2), pattern))
+    return max(lengths)
+
+
+@pytest.mark.slow
+def test_patterns_and_weights_agree_with_a_brute_force_and_share_a_store(tmp_path):
+    graphs = nx.graph_atlas_g()[1:18]
+    questions = [
+        ("scattering", 1),
+        ("scattering", 3),
+        ("comatching", 1),
+        ("ladder", 1),
+        ("ladder", 2),
+    ]
+    for resumed in (0, len(graphs)):
+        for pattern, max_weight in questions:
+            result = sweep(graphs, "1/2", tmp_path / "s.db", pattern=pattern, max_weight=max_weight)
+            assert result.histogram == Counter(
+                longest_under_weights(g, max_weight, pattern) for g in graphs
+            )
+            assert result.resumed == resumed
+            assert (
+                f"{pattern} of length {max(result.histogram)}" in verify(result.certificate()).claim
+            )
+
+
+@pytest.mark.slow
+def test_a_conjecture_is_tested_under_all_weights(cli, tmp_path):
+    command = [
+        "sweep",
+        "trees:4",
+        "--eps",
+        "1/2",
+        "--conjecture",
+        "diameter != 7",
+        "--store",
+        tmp_path / "s.db",
+    ]
+    assert cli(*command, "--max-weight", 2, "--json").json["counterexample"] is None
+    for _ in range(2):
+        found = cli(*command, "--max-weight", 3, "--json").json["counterexample"]
+        assert sum(int(weight) for *_, weight in found["edges"]) == 7
+
+
+def test_weights_that_the_time_limit_leaves_out_stay_open():
+    result = sweep([nx.complete_graph(7)], "1/2", max_weight=9, time_limit=0.01, conjecture="n > 0")
+    assert (result.open, result.undecided, result.stop) == (1, 1, "time_limit")
