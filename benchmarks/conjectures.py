@@ -28,7 +28,7 @@ from scatterdim.running.budget import Budget
 from search.conjectures.formula import Conjecture
 from search.conjectures.invariants import Invariants
 from search.conjectures.own_functions import functions_in_file
-from search.conjectures.variables import Subject
+from search.conjectures.subject import Subject
 
 FOLDER = Path(__file__).parent
 INVARIANTS = FOLDER / "own_invariants.py"

@@ -26,7 +26,8 @@ from scatterdim.spaces import GraphSpace, Space
 from search.conjectures.formula import Conjecture, Values
 from search.conjectures.intervals import End, Interval
 from search.conjectures.invariants import Invariants
-from search.conjectures.variables import LENGTH_NAMES, VARIABLES, Subject, prior_bounds
+from search.conjectures.subject import Subject
+from search.conjectures.variables import LENGTH_NAMES, VARIABLES, prior_bounds
 
 # A counterexample lists these invariants, and then any others that its conjecture names.
 ALWAYS_LISTED = ("dimension", "eps", "n", "m", "treewidth", "diameter", "max_degree", "doubling")

@@ -8,6 +8,7 @@ An operation that may have no value within its arguments, such as 1/0 or ∞ −
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +19,8 @@ from scatterdim.enclosures import ball, ends, precision
 # A power above 2^MAX_BITS, or below the inverse of that, is not computed but only bounded.
 MAX_BITS = 2**14
 HUGE = Fraction(2**MAX_BITS)
+# A hunt makes the same few intervals again and again.
+REMEMBERED_INTERVALS = 4096
 
 # An end of an interval is a `Fraction` if it is finite, and a float only if it is ±∞.
 End: TypeAlias = Fraction | float
@@ -30,6 +33,7 @@ class Interval(NamedTuple):
     high: End
 
     @classmethod
+    @lru_cache(REMEMBERED_INTERVALS, typed=True)
     def of(cls, low: End | int, high: End | int | None = None) -> "Interval":
         """Return the interval between two numbers, or that of a single number."""
         if high is None:

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from scatterdim.running.budget import Budget
 from search.conjectures.formula import Conjecture
 from search.conjectures.intervals import Interval, NoValue
-from search.conjectures.variables import Finding, Subject, Variable, prior_bounds
+from search.conjectures.subject import Subject
+from search.conjectures.variables import Finding, Variable, prior_bounds
 
 
 class Invariants:
@@ -20,9 +21,10 @@ class Invariants:
     ) -> None:
         self.conjecture = conjecture
         self.subject = subject
+        self.known = known
         self.findings: dict[str, Finding] = {}
         self.values: dict[str, Interval | None] = {
-            name: prior_bounds(name, len(subject.space)) for name in conjecture.variables
+            name: prior_bounds(name, subject.size) for name in conjecture.variables
         }
         self.values.update(known)
 
@@ -37,10 +39,17 @@ class Invariants:
         return None
 
     def narrowing(self, budget: Budget, skipped: Collection[str] = ()) -> Iterator[None]:
-        """Search for one variable after another, but those in `skipped`. Pause whenever more is known."""
+        """Read off the direct variables, and search for the others in turn, but for those in `skipped`.
+
+        Pause whenever more is known.
+        """
+        variables = self.conjecture.variables
+        for name, variable in variables.items():
+            if variable.is_direct and name not in self.known and name not in skipped:
+                self.values[name] = next(variable.search(self.subject, budget)).bounds
         yield
-        for name, variable in self.conjecture.variables.items():
-            if name in skipped or self._is_exact(name):
+        for name, variable in variables.items():
+            if variable.is_direct or name in skipped or self._is_exact(name):
                 continue
             for _ in self.search(name, variable, budget):
                 yield

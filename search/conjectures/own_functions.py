@@ -24,7 +24,8 @@ from scatterdim.files.access import PathLike, read_text
 from scatterdim.running.budget import Budget
 from scatterdim.running.timeout import OutOfTime, within
 from search.conjectures.intervals import Interval, NoValue
-from search.conjectures.variables import VARIABLES, Finding, Subject, Variable
+from search.conjectures.subject import Subject
+from search.conjectures.variables import VARIABLES, Finding, Variable
 
 log = logging.getLogger("scatterdim")
 
@@ -53,7 +54,7 @@ class OwnFunction:
 
     def _search(self, subject: Subject, budget: Budget) -> Iterator[Finding]:
         """Yield the function's value, or nothing if it takes too long. Raise `NoValue` if it has none."""
-        graph = _with_true_weights(subject)
+        graph = subject.to_networkx()
         try:
             value = within(budget, lambda: self.function(graph))
         except OutOfTime:
@@ -62,7 +63,7 @@ class OwnFunction:
             _warn_once(f"{self.name} has no value on some graphs: {error}")
             raise NoValue from None
         except (Exception, SystemExit) as error:
-            edges = abridged(str([(u, v) for u, v, _ in subject.graph.edges]), SHOWN_CHARACTERS)
+            edges = abridged(str(list(subject.edges)), SHOWN_CHARACTERS)
             raise InputError(
                 f"{self.name} raised {type(error).__name__}: {error}, on the "
                 f"{subject.space.describe()} {edges}"
@@ -96,15 +97,6 @@ class OwnFunction:
             raise InputError(
                 f"{self.name} cannot be sent to a worker; define it at the top of a module, or use one job"
             ) from None
-
-
-def _with_true_weights(subject: Subject) -> nx.Graph:
-    """Return a fresh graph, so that a function that changes it spoils nothing."""
-    graph = subject.graph.to_networkx()
-    if subject.graph.denominator != 1:
-        for _, _, data in graph.edges(data=True):
-            data["weight"] = Fraction(data["weight"], subject.graph.denominator)
-    return graph
 
 
 @cache

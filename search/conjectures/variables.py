@@ -6,31 +6,26 @@ decides the conjecture, which is often long before the exact value is known.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import networkx as nx
-import numpy as np
 
-from scatterdim.certificates.decomposition import graph_of
 from scatterdim.certificates.document import Certificate
 from scatterdim.definitions.decomposition import TreeDecomposition
 from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.dimension.api import DimensionResult, scatter_dimension
-from scatterdim.masks import mask_of
+from scatterdim.masks import members
 from scatterdim.running.budget import Budget
-from scatterdim.spaces import GraphSpace, Space
-from scatterdim.spaces.base import blocks
 from scatterdim.structure.pathwidth import path_bags
 from scatterdim.structure.planarity import PlanarityResult
 from scatterdim.structure.treedepth import TreedepthSearch
 from scatterdim.structure.treewidth.api import treewidth
-from scatterdim.structure.treewidth.elimination import Bags, adjacency_of, eliminate, width
-from search.conjectures import intervals
+from scatterdim.structure.treewidth.elimination import Bags, eliminate, width
 from search.conjectures.intervals import Interval
+from search.conjectures.subject import Subject
 
 # The variable for the greatest length of each pattern.
 LENGTH_NAMES = {
@@ -44,32 +39,6 @@ LARGEST_GREEDY_TREEWIDTH = 200
 MOST_PATHWIDTH_STATES = 2_000_000
 # The proof of a dimension may take this long, and twice as long as its search.
 LEAST_PROVING_SECONDS = 1.0
-
-
-@dataclass
-class Subject:
-    """The metric that a conjecture is tested on. Lengths are at `radius`, or over all radii with None."""
-
-    space: Space
-    eps: Fraction
-    radius: Fraction | None
-
-    @property
-    def graph(self) -> GraphSpace:
-        return graph_of(self.space)
-
-    @cached_property
-    def degrees(self) -> list[int]:
-        return list(map(len, self.graph.neighbours)) or [0]
-
-    @cached_property
-    def masks(self) -> list[int]:
-        """The mask of each vertex's neighbours."""
-        return list(map(mask_of, self.graph.neighbours))
-
-    @cached_property
-    def networkx(self) -> nx.Graph:
-        return self.graph.to_networkx()
 
 
 class Proof(NamedTuple):
@@ -114,21 +83,29 @@ def _direct(
 
 
 def _max_weight(subject: Subject) -> Interval:
-    heaviest = max((length for _, _, length in subject.graph.edges), default=0)
-    return Interval.of(Fraction(heaviest, subject.graph.denominator))
+    return Interval.of(Fraction(max(subject.edges.values(), default=0), subject.denominator))
 
 
-def _diameter(subject: Subject) -> Interval:
-    space = subject.space
-    vertices = np.arange(len(space))
-    key = 0
-    for rows in blocks(vertices, len(space)):
-        key = max(key, int(space.keys(rows, vertices).max()))
-    if key >= space.infinite:
-        return Interval.of(math.inf)
-    if space.power == 1:
-        return Interval.of(Fraction(key, space.denominator))
-    return intervals.sqrt(Interval.of(space.squared(key)))
+def _girth(subject: Subject) -> Interval:
+    """Search breadth first from each vertex, among the later ones, until two branches meet."""
+    masks = subject.masks
+    girth = math.inf
+    for root in range(subject.size):
+        level = 1 << root
+        unseen = -2 * level
+        length = 1
+        while level and length < girth:
+            reached = 0
+            for vertex in members(level):
+                if masks[vertex] & level:
+                    girth = length
+                elif masks[vertex] & reached:
+                    girth = min(girth, length + 1)
+                reached |= masks[vertex] & unseen
+            level = reached
+            unseen ^= reached
+            length += 2
+    return Interval.of(girth)
 
 
 def _with_own_bounds(certificate: Certificate) -> Proof:
@@ -137,20 +114,20 @@ def _with_own_bounds(certificate: Certificate) -> Proof:
 
 def _clique(subject: Subject, budget: Budget) -> Iterator[Finding]:
     largest: list[int] = []
-    upper = min(len(subject.space), max(subject.degrees) + 1)
-    for clique in nx.find_cliques(subject.networkx):
+    upper = min(subject.size, max(subject.degrees) + 1)
+    for clique in nx.find_cliques(subject.to_networkx()):
         largest = max(largest, clique, key=len)
         if budget.spent:
             break
     else:
         upper = len(largest)
     bounds = Interval.of(len(largest), upper)
-    part = {"kind": "clique", "clique": subject.space.names(largest), "upper": upper}
-    yield Finding(bounds, lambda: Proof(part, bounds))
+    part = {"kind": "clique", "upper": upper}
+    yield Finding(bounds, lambda: Proof(part | {"clique": subject.space.names(largest)}, bounds))
 
 
 def _planar(subject: Subject, budget: Budget) -> Iterator[Finding]:
-    is_planar = nx.is_planar(subject.networkx)
+    is_planar = nx.is_planar(nx.Graph(list(subject.edges)))
     bounds = Interval.of(int(is_planar))
     yield Finding(
         bounds, lambda: Proof(PlanarityResult(is_planar, subject.graph).certificate(), bounds)
@@ -158,10 +135,10 @@ def _planar(subject: Subject, budget: Budget) -> Iterator[Finding]:
 
 
 def _treewidth(subject: Subject, budget: Budget) -> Iterator[Finding]:
-    if len(subject.space) <= LARGEST_GREEDY_TREEWIDTH:
-        rest = adjacency_of(subject.graph)
+    if subject.size <= LARGEST_GREEDY_TREEWIDTH:
+        rest = {vertex: set(members(mask)) for vertex, mask in enumerate(subject.masks)}
         upper = width(
-            [eliminate(rest, min(rest, key=lambda v: len(rest[v]))) for _ in subject.space.labels]
+            [eliminate(rest, min(rest, key=lambda v: len(rest[v]))) for _ in subject.masks]
         )
         # Eliminating a vertex of least degree is optimal up to width 2.
         yield Finding(Interval.of(min(upper, max(3, min(subject.degrees))), upper))
@@ -172,7 +149,7 @@ def _treewidth(subject: Subject, budget: Budget) -> Iterator[Finding]:
 
 def _pathwidth(subject: Subject, budget: Budget) -> Iterator[Finding]:
     """Refute one width after another. With no limit on the width, the search is a greedy heuristic."""
-    size = len(subject.space)
+    size = subject.size
     bags = path_bags(subject.masks, size, budget) if size else None
     bags = bags or [set(range(size))]
     lower = min(width(bags), min(subject.degrees))
@@ -200,15 +177,18 @@ def _pathwidth_proof(subject: Subject, bags: Bags) -> Proof:
 def _treedepth(subject: Subject, budget: Budget) -> Iterator[Finding]:
     """Refute one depth after another."""
     search = TreedepthSearch(subject.masks, budget)
-    size = len(subject.space)
+    size = subject.size
     lower = min(size, min(subject.degrees) + 1)
     while search.has_depth(lower) is False:
         lower += 1
         yield Finding(Interval.of(lower, size))
     levels = search.levels()
+    yield Finding(Interval.of(lower, len(levels)), partial(_treedepth_proof, subject, levels))
+
+
+def _treedepth_proof(subject: Subject, levels: list[list[int]]) -> Proof:
     part = {"kind": "treedepth", "levels": list(map(subject.space.names, levels))}
-    proof = Proof(part, Interval.of(0, len(levels)))
-    yield Finding(Interval.of(lower, len(levels)), lambda: proof)
+    return Proof(part, Interval.of(0, len(levels)))
 
 
 def _length(pattern: Pattern) -> Variable:
@@ -242,13 +222,13 @@ def _doubling(subject: Subject, budget: Budget) -> Iterator[Finding]:
 # They are listed from the quickest to the slowest.
 VARIABLES = {
     "eps": _direct(lambda subject: Interval.of(subject.eps), needs_graph=False),
-    "n": _direct(lambda subject: Interval.of(len(subject.space)), needs_graph=False),
-    "m": _direct(lambda subject: Interval.of(len(subject.graph.edges))),
+    "n": _direct(lambda subject: Interval.of(subject.size), needs_graph=False),
+    "m": _direct(lambda subject: Interval.of(len(subject.edges))),
     "max_degree": _direct(lambda subject: Interval.of(max(subject.degrees))),
     "min_degree": _direct(lambda subject: Interval.of(min(subject.degrees))),
     "max_weight": _direct(_max_weight, needs_weights=True),
-    "diameter": _direct(_diameter, needs_graph=False, needs_weights=True),
-    "girth": _direct(lambda subject: Interval.of(nx.girth(subject.networkx))),
+    "diameter": _direct(lambda subject: subject.diameter(), needs_graph=False, needs_weights=True),
+    "girth": _direct(_girth),
     "clique": Variable(_clique),
     "treewidth": Variable(_treewidth),
     "planar": Variable(_planar),
@@ -259,6 +239,7 @@ VARIABLES = {
 }
 
 
+@lru_cache(1024)
 def prior_bounds(name: str, size: float) -> Interval | None:
     """Return bounds on a variable in a metric with `size` vertices, or None if it may have no value."""
     if name not in VARIABLES:

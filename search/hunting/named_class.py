@@ -61,6 +61,9 @@ FAR_BEHIND = 0.7
 BASE_SIZE = 12
 GROWTH_RANGE = (1.0, 1.8)
 FRESH_GROWTH_RANGE = (0.5, 2.0)
+# Under a low limit on vertices, this share of the runs still allows leaves, on a core of this part of the limit.
+SMALL_CORE_SHARE = 0.5
+SMALL_CORE_RANGE = (0.25, 0.6)
 # A run takes this many steps for each vertex of its final core.
 STEPS_PER_VERTEX = 4_000
 # The first temperature of a run from nothing, and its range for a run from a start. The unit is one pair.
@@ -91,7 +94,7 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
         self.named = within.named
         self.within = within
         self.max_vertices = options.max_vertices or math.inf
-        # If the whole graph must fit into a core, leaves would only have to be cut off again.
+        # If the whole graph must fit into a core, the finds are kept with their leaves as part of it.
         self.allows_leaves = self.max_vertices > LARGEST_CORE
         is_plain = options.pattern is Pattern.SCATTERING
         self.seeks_products = within.has_useful_products and self.allows_leaves and is_plain
@@ -175,6 +178,10 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
         allows_leaves = self.allows_leaves
         if spec.pattern is Pattern.COMATCHING:
             allows_leaves &= self.rng.random() < COMATCHING_SHARE_WITH_LEAVES
+        elif not allows_leaves and self.rng.random() < SMALL_CORE_SHARE:
+            allows_leaves = True
+            start = start and start.peeled()
+            size = max(SMALLEST_CORE, round(size * self.rng.uniform(*SMALL_CORE_RANGE)))
         return AnnealingRun(
             within=self.named,
             spec=spec,
@@ -200,6 +207,8 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
                 self.factors.offer(core, parent)
         elif self.options.is_met_by(core.spec):
             fitting = self._longest_allowed_prefix((core,), core.length)
+            if fitting and not self.allows_leaves:
+                fitting = Core.from_graph(fitting.graph(), fitting.spec)
             if fitting:
                 self.finds.offer(fitting, parent)
 

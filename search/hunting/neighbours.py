@@ -5,6 +5,8 @@ A moved graph keeps its pairs as a hint, though they may no longer scatter.
 
 import random
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 from search.finds.weighted import WeightedGraph, edge
 
@@ -25,13 +27,18 @@ SUBDIVIDE_BELOW = 0.45
 TWIN_EDGE_PROBABILITY = 0.8
 
 
-def random_neighbour(graph: WeightedGraph, rng: random.Random, max_vertices: int) -> WeightedGraph:
-    """Return the graph after one random move. It does not grow past `max_vertices`."""
+def random_neighbour(
+    graph: WeightedGraph, rng: random.Random, max_vertices: int, *, reweighs: bool = True
+) -> WeightedGraph:
+    """Return the graph after one random move. It does not grow past `max_vertices`.
+
+    Without `reweighs`, moving an edge takes the place of changing a weight.
+    """
     draw = rng.random()
     move = _RandomMove(graph, rng)
     can_grow = graph.size < max_vertices
     if graph.edges and draw < REWEIGH_BELOW:
-        return move.reweigh()
+        return move.reweigh() if reweighs else move.move_edge()
     if graph.edges and draw < DELETE_EDGE_BELOW:
         return move.delete_edge()
     if graph.size > 2 and draw < REMOVE_VERTEX_BELOW:
@@ -60,8 +67,11 @@ class _RandomMove:
         if rng.random() < 0.5:
             self.u, self.v = self.v, self.u
         self.ends = edge(self.u, self.v)
-        self.neighbours_of_u = [b if a == self.u else a for a, b in self.edges if self.u in (a, b)]
         self.other = rng.randrange(graph.size)
+
+    @cached_property
+    def neighbours_of_u(self) -> list[int]:
+        return [b if a == self.u else a for a, b in self.graph.edges if self.u in (a, b)]
 
     def reweigh(self) -> WeightedGraph:
         self.edges[self.ends] = max(1, self.edges[self.ends] + self.rng.choice((-1, 1)))
@@ -81,6 +91,12 @@ class _RandomMove:
         weight = self.edges.pop(self.ends)
         if self.other != self.v:
             self.edges[edge(self.other, self.v)] = weight
+        return self._result()
+
+    def move_edge(self) -> WeightedGraph:
+        """Delete the edge, and add one between any two vertices."""
+        weight = self.edges.pop(self.ends)
+        self.edges[edge(*self.rng.sample(range(self.graph.size), 2))] = weight
         return self._result()
 
     def switch(self) -> WeightedGraph:
@@ -126,3 +142,63 @@ class _RandomMove:
 
     def _result(self) -> WeightedGraph:
         return replace(self.graph, edges=self.edges)
+
+
+# A graph with a symmetry has one of these numbers of vertices that stay in place.
+FIXED_VERTICES = (0, 0, 1, 2)
+# A symmetric move deletes edges if a uniform draw is below the second threshold, and adds some if it is
+# above the first. In between, it does both.
+ADD_ORBIT_ABOVE = 0.2
+DELETE_ORBIT_BELOW = 0.65
+# Before that, this share of the moves only changes weights.
+REWEIGH_ORBIT_SHARE = 0.15
+
+
+class Rotation(NamedTuple):
+    """A symmetry of order `order`, and moves that keep it. Many extremal graphs have one.
+
+    The last `fixed` vertices stay in place, and the others are shifted in a cycle.
+    """
+
+    size: int
+    order: int
+    fixed: int
+
+    @classmethod
+    def drawn(cls, size: int, rng: random.Random) -> "Rotation":
+        """Draw a rotation of at least four vertices."""
+        fixed = rng.choice(FIXED_VERTICES)
+        orders = [order for order in range(2, size + 1) if (size - fixed) % order == 0]
+        return cls(size, rng.choice(orders), fixed)
+
+    def random_graph(self, rng: random.Random) -> WeightedGraph:
+        """Draw a sparse connected graph with this symmetry."""
+        graph = WeightedGraph(self.size, {}, 1)
+        while not graph.is_connected():
+            graph = replace(graph, edges=graph.edges | dict.fromkeys(self._random_orbit(rng), 1))
+        return graph
+
+    def random_neighbour(self, graph: WeightedGraph, rng: random.Random) -> WeightedGraph:
+        """Add, delete or reweigh an edge, together with all its images."""
+        edges = dict(graph.edges)
+        orbit = self._orbit(*rng.choice(list(edges)))
+        weight = rng.randint(1, graph.radius)
+        if graph.radius > 1 and rng.random() < REWEIGH_ORBIT_SHARE:
+            return replace(graph, edges=edges | dict.fromkeys(orbit, weight))
+        draw = rng.random()
+        if draw < DELETE_ORBIT_BELOW:
+            edges = {ends: edges[ends] for ends in edges.keys() - orbit}
+        if draw > ADD_ORBIT_ABOVE:
+            edges |= dict.fromkeys(self._random_orbit(rng), weight)
+        return replace(graph, edges=edges)
+
+    def _random_orbit(self, rng: random.Random) -> set[tuple[int, int]]:
+        return self._orbit(*rng.sample(range(self.size), 2))
+
+    def _orbit(self, u: int, v: int) -> set[tuple[int, int]]:
+        moved = self.size - self.fixed
+        shifts = range(0, moved, moved // self.order)
+        images = (
+            [(end + shift) % moved if end < moved else end for end in (u, v)] for shift in shifts
+        )
+        return {edge(*ends) for ends in images}

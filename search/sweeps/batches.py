@@ -23,7 +23,8 @@ from scatterdim.spaces import Space
 from search.conjectures.formula import Conjecture
 from search.conjectures.intervals import Interval
 from search.conjectures.invariants import Invariants
-from search.conjectures.variables import LENGTH_NAMES, Subject
+from search.conjectures.subject import Subject
+from search.conjectures.variables import LENGTH_NAMES
 from search.finds.weighted import UNREACHABLE, WeightedGraph, edge
 from search.sweeps.store import GraphRow
 

@@ -16,7 +16,8 @@ from scatterdim import InputError, strategies, verify
 from scatterdim.certificates.bundle import bundle
 from scatterdim.running.budget import Budget
 from search import hunt, sweep
-from search.conjectures.variables import VARIABLES, Subject, prior_bounds
+from search.conjectures.subject import Subject
+from search.conjectures.variables import VARIABLES, prior_bounds
 from tests.reference import Known, graph_squares, longest_pattern_anywhere
 
 EPS = Fraction(1, 3)

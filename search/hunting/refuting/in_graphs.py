@@ -34,6 +34,7 @@ from scatterdim.errors import InputError, counted
 from scatterdim.running.budget import Budget
 from search.classes.graphs import ALL_GRAPHS, GraphClass
 from search.conjectures.formula import Conjecture
+from search.conjectures.margins import STRICT, Hypotheses
 from search.constructions import families, products
 from search.constructions.products import Factors
 from search.finds.cores import Core
@@ -55,23 +56,29 @@ from search.known.library import known_scatterings
 from search.known.named import named_graphs
 from search.known.variants import VARIATIONS
 
-# Each of the three lists of known graphs may take this share of the time that is left.
-SHARE_FOR_A_LIST = 0.2
-# The invariants of one named graph may take this long, and those of a graph that has its pairs this long.
+# Each pass over a list of known graphs may take this share of the time that is left.
+SHARE_FOR_A_LIST = 0.1
+# The seconds for the invariants of one named graph, in the first pass and in the second, and for those of a
+# graph that comes with its pairs.
+SECONDS_AT_FIRST_SIGHT = 0.01
 SECONDS_PER_NAMED_GRAPH = 0.1
 SECONDS_PER_FIND = 1
+# The find of a run that the time limit has ended still gets this long.
+SECONDS_PAST_LIMIT = 0.2
 # A graph is varied at most this many times in a row.
 MOST_VARIATIONS = 6
 # A find is ignored if it has more than this many times the vertices of the smallest counterexample.
 LARGEST_SIZE_RATIO = 3
 # Shrinking one counterexample may take this share of the time that is left for smaller ones.
 SHRINKING_SHARE = 0.6
+# One that is too large to be of use unless it shrinks gets only these seconds.
+SECONDS_FOR_TOO_LARGE = 0.7
 
 # The search on the margin gets this share of the time while it is the nearer kind, and else this.
-MARGIN_SHARE_IF_AHEAD = 0.7
-MARGIN_SHARE_IF_BEHIND = 0.25
+MARGIN_SHARE_IF_AHEAD = 0.75
+MARGIN_SHARE_IF_BEHIND = 0.2
 # The inner hunt with the i-th narrowest margin is chosen with a weight of this to the power i.
-INNER_RANK_FACTOR = 0.3
+INNER_RANK_FACTOR = 0.25
 
 
 @dataclass(frozen=True)
@@ -122,7 +129,9 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
     ) -> None:
         super().__init__(options, resources)
         self.within = within
-        self.tester = ConjectureTester(conjecture, options.eps, within)
+        self.tester = ConjectureTester(
+            conjecture, options.eps, within, Hypotheses(conjecture, options.eps).greatest("n")
+        )
         self.planner = SearchPlanner(self.tester, self.rng)
         self.tightest = TightestCases(conjecture)
         self.variations = [
@@ -134,7 +143,7 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
         self.time_for_smaller = resources.budget
         # The small graphs of the class. Searches on the margin start from them.
         self.small_graphs: list[WeightedGraph] = []
-        self.known_tested = 0
+        self.known_tested: set[str] = set()
         self.graphs_tested = 0
         self.narrowest_by_search = math.inf
         # The seconds that the searches on the margin are owed, by their share of the time.
@@ -160,16 +169,20 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
             compile_unless_interrupted(load_weight_kernels)
 
     @property
+    def _most_vertices_asked(self) -> float:
+        return min(self.options.max_vertices or math.inf, self.tester.greatest_n)
+
+    @property
     def max_vertices(self) -> float:
         """The most vertices that a new counterexample may have."""
-        limit = min(self.options.max_vertices or math.inf, self.planner.greatest["n"])
+        limit = self._most_vertices_asked
         return min(limit, self.smallest.size - 1) if self.smallest else limit
 
     # What is known.
 
     def _try_small_graphs(self) -> None:
         budget = self.resources.budget.part(SHARE_FOR_A_LIST)
-        largest = min(self.options.max_vertices or math.inf, SETTINGS.largest_enumerated)
+        largest = min(max(1, self.max_vertices), SETTINGS.largest_enumerated)
         for small in starts.small_graphs(largest):
             if self.smallest or (budget.spent and self.small_graphs):
                 return
@@ -187,26 +200,35 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
                 self._try_product((core,), "the checkpoint")
         if self.options.from_scratch:
             return
+        scatterings = known_scatterings(eps)
+        self.known_cores = [core for _, factors in scatterings for core in factors]
+        self._try_named_graphs(SECONDS_AT_FIRST_SIGHT, varied=False)
         budget = self.resources.budget.part(SHARE_FOR_A_LIST)
-        for name, factors in known_scatterings(eps):
-            self.known_cores += factors
+        for name, factors in scatterings:
             if not (budget.spent or self._is_out_of_time):
-                self.known_tested += 1
+                self.known_tested.add(name)
                 self._try_product(factors, name)
+        self._try_named_graphs(SECONDS_PER_NAMED_GRAPH, varied=True)
+
+    def _try_named_graphs(self, seconds: float, *, varied: bool) -> None:
         budget = self.resources.budget.part(SHARE_FOR_A_LIST)
         for name, graph in named_graphs():
-            if budget.spent or self._is_out_of_time or graph.size > self.max_vertices:
+            if budget.spent or self._is_out_of_time or graph.size > self._largest_useful:
                 return
-            self.known_tested += 1
-            self._try(graph, name, SECONDS_PER_NAMED_GRAPH)
+            self.known_tested.add(name)
+            self._try(graph, name, seconds, varied=varied)
+
+    @property
+    def _largest_useful(self) -> float:
+        """A counterexample with more vertices is unlikely to shrink to an allowed size."""
+        return LARGEST_SIZE_RATIO * self.max_vertices
 
     def _try_product(self, factors: Factors, source: str) -> float:
         """Try a find. If it is a counterexample, take a short prefix of it that is one too."""
-        size_limit = LARGEST_SIZE_RATIO * self.max_vertices
         length = min(products.length_of(factors), families.MOST_PAIRS)
         if not self.tester.bounded_patterns and length > LARGEST_SCORED_GRAPH:
             return math.inf
-        if not length or max(factors[0].size, length) > size_limit:
+        if not length or max(factors[0].size, length) > self._largest_useful:
             return math.inf
 
         def prefix(count: int) -> WeightedGraph:
@@ -231,21 +253,27 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
         """Assess a graph, and vary it for as long as that helps. Return the narrowest margin."""
 
         def assess(candidate: WeightedGraph | None, limit: float) -> Assessment | None:
-            if candidate is None or self._is_out_of_time:
+            if candidate is None:
                 return None
-            budget = self.resources.budget.part(1, seconds)
+            budget = Budget(
+                min(seconds, max(SECONDS_PAST_LIMIT, self.resources.budget.remaining)), silent=True
+            )
             assessed = self.tester.assess(
                 candidate, budget, RANKING, limit, self.planner.fixed_bounds
             )
             return assessed if assessed and candidate in self.within else None
 
         variations = self.variations if varied else []
-        best = assess(graph, math.inf if variations else self.tightest.widest_margin)
+        best = assess(graph, math.inf if variations else self.tightest.widest_margin(graph.size))
         if best is None:
             return math.inf
         self._offer(best, source)
         for _ in range(MOST_VARIATIONS):
-            if best.margin == 0 or (self.smallest and best.graph.size >= self.smallest.size):
+            if (
+                self._is_out_of_time
+                or best.margin == 0
+                or (self.smallest and best.graph.size >= self.smallest.size)
+            ):
                 break
             for way in variations:
                 variant = assess(way.apply(best.graph, self.options.eps), best.margin)
@@ -256,24 +284,27 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
                     break
             else:
                 break
-        return best.margin
+        return best.margin if best.graph.size <= self.max_vertices else math.inf
 
     def _offer(self, assessed: Assessment, source: str) -> None:
         """Adopt a graph that is a counterexample, and keep any other that is among the tightest."""
         graph = assessed.graph
         if assessed.margin == 0:
             if self.tester.is_counterexample(graph, Budget(silent=True)):
-                self._adopt(graph)
-        elif graph.size <= (self.options.max_vertices or math.inf):
+                self._adopt(assessed)
+        elif graph.size <= self._most_vertices_asked:
             self.tightest.offer(assessed, source)
 
-    def _adopt(self, graph: WeightedGraph) -> None:
+    def _adopt(self, assessed: Assessment) -> None:
         """Shrink a counterexample. If it is then the smallest, go on among still smaller graphs."""
+        graph = assessed.graph
         time_left = self.time_for_smaller
         if not self.smallest:
             time_left = self.resources.budget.part(1, SETTINGS.seconds_for_smaller)
+        seconds = math.inf if graph.size <= self.max_vertices else SECONDS_FOR_TOO_LARGE
         if graph.size <= LARGEST_SCORED_GRAPH:
-            graph = self.tester.shrunk(graph, time_left.part(SHRINKING_SHARE))
+            graph = self.tester.shrunk(graph, time_left.part(SHRINKING_SHARE, seconds))
+        self.tightest.remember(assessed._replace(graph=graph))
         if graph.size <= self.max_vertices:
             self.smallest = graph
             self.time_for_smaller = time_left
@@ -320,11 +351,8 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
             hunt = self.inner_hunts[index].hunt
             return _TaggedRun(index, partial(hunt.execute, hunt.next_run()))
         seconds = min(SETTINGS.margin_search_seconds, self.time_for_smaller.remaining)
-        tight = [case.assessed.graph for case in self.tightest.cases]
-        if self.smallest:
-            tight += [self.smallest] * max(1, len(tight))
         run = self.planner.margin_run(
-            self.small_graphs, tight, self.max_vertices, seconds, self.new_seed()
+            self.small_graphs, self.tightest, self.max_vertices, seconds, self.new_seed()
         )
         return _TaggedRun(None, partial(minimise_margin, run))
 
@@ -340,7 +368,7 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
         by_inner_hunts = min(
             (inner.margin for inner in self.inner_hunts[self.first_active :]), default=math.inf
         )
-        is_ahead = self.narrowest_by_search < by_inner_hunts
+        is_ahead = self.narrowest_by_search < by_inner_hunts or by_inner_hunts >= STRICT
         self.margin_credit += seconds * (
             MARGIN_SHARE_IF_AHEAD if is_ahead else MARGIN_SHARE_IF_BEHIND
         )
@@ -365,10 +393,10 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
 
     @property
     def is_done(self) -> bool:
-        if self.smallest is None:
-            return self.max_vertices < 2
+        if self.max_vertices < max(2, self.planner.least_size):
+            return True
         has_tried_enough = self.runs_without_gain >= SETTINGS.runs_for_smaller
-        return self.max_vertices < 2 or has_tried_enough or self._is_out_of_time
+        return bool(self.smallest) and (has_tried_enough or self._is_out_of_time)
 
     # The result.
 
@@ -385,7 +413,7 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
         moves = sum(inner.hunt.moves for inner in self.inner_hunts)
         return (
             f"{small} with unit weights and up to {counted(largest, 'vertex', 'vertices')}, "
-            f"{counted(self.known_tested, 'known graph')}, {self.graphs_tested:,} more by local search, "
+            f"{counted(len(self.known_tested), 'known graph')}, {self.graphs_tested:,} more by local search, "
             f"and the best of {counted(moves, 'move')} towards long scatterings"
         )
 

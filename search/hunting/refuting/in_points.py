@@ -11,7 +11,7 @@ from search.classes.named import MetricClass
 from search.conjectures.counterexample import bounds_from
 from search.conjectures.formula import Conjecture
 from search.conjectures.invariants import Invariants
-from search.conjectures.variables import Subject
+from search.conjectures.subject import Subject
 from search.finds.find import Find
 from search.hunting.base import HuntOptions, HuntResources
 from search.hunting.normed_space import HoppingOutcome, NormedSpaceHunt

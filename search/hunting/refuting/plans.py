@@ -8,28 +8,41 @@ from itertools import product
 from scatterdim.definitions.scattering import Pattern
 from search.classes.graphs import ALL_GRAPHS, GraphClass
 from search.classes.named import ClassKind, MetricClass
+from search.conjectures.formula import TRUTH, parsed
 from search.conjectures.intervals import Interval
-from search.conjectures.margins import STRICT, Hypotheses, Scale
+from search.conjectures.margins import Hypotheses, Scale, hypotheses_of
 from search.conjectures.variables import LENGTH_NAMES
 from search.finds.cores import CoreSpec
 from search.finds.weighted import WeightedGraph
 from search.hunting import starts
 from search.hunting.annealing.annealer import LARGEST_WIDTH
 from search.hunting.named_class import gap_frequencies
+from search.hunting.neighbours import Rotation
 from search.hunting.refuting.margin_search import MarginRun
 from search.hunting.refuting.tester import ConjectureTester
+from search.hunting.refuting.tightest import TightestCases
 
 # Splitting, subdividing and scaling lower none of these, and make no graph planar.
-NEVER_LOWERED = ("n", "m", "treewidth", "pathwidth", "treedepth")
+NEVER_LOWERED = ("treewidth", "pathwidth", "treedepth")
 # The inner hunts try these widths, and the greatest that a hypothesis allows.
 SMALL_WIDTHS = (1, 2, 3, 4)
 
-# This share of the searches on the margin starts from a tight case, if that has at most so many vertices.
-TIGHT_START_SHARE = 0.5
-LARGEST_TIGHT_START = 80
-# Such a search changes the size by one of these. Any other grows from a small graph to one of these sizes.
-SIZE_CHANGES = (-1, 0, 1, 1, 2, 4)
-FRESH_SIZES = (5, 6, 7, 8, 8, 9, 9, 10, 10, 11, 12, 12, 14, 16, 18, 20, 24, 30)
+# A search on the margin keeps to one of these sizes. Or, in this share of the runs, it takes the size of
+# a tight case and changes it by one of these.
+FRESH_SIZES = (6, 7, 8, 8, 9, 9, 10, 10, 11, 12, 12, 13, 14, 15, 16, 18, 20, 22, 24, 30)
+TIGHT_SIZE_SHARE = 0.35
+SIZE_CHANGES = (-1, 0, 0, 1, 1, 2, 4)
+LARGEST_START = 80
+# A size that the hypotheses rule out is raised to the least that they allow, plus one of these.
+SIZES_ABOVE_LEAST = (0, 0, 1, 2)
+# These shares of the searches keep a symmetry, and go on from one of the best graphs of about their size.
+# The others start from a small graph or from a random tree.
+SYMMETRIC_SHARE = 0.5
+CONTINUING_SHARE = 0.3
+# There are far fewer symmetric graphs, so a search among them gets only this share of the usual time.
+SYMMETRIC_TIME_SHARE = 0.3
+# It starts from the sparsest of so many random graphs, since most hypotheses favour few edges.
+SYMMETRIC_DRAWS = 8
 # Under a limit on vertices up to this, that share of the searches has exactly as many as it may.
 LARGEST_FILLED_LIMIT = 40
 FILLING_SHARE = 0.6
@@ -39,8 +52,10 @@ ANNEALING_SHARE = 0.75
 OWN_RADIUS_SHARE = 0.7
 # Other searches allow weights up to one of these.
 HEAVIEST_WEIGHTS = (1, 1, 1, 2, 3, 6)
-# Each search takes one of these weights for a hypothesis, and a temperature from this range.
-HYPOTHESIS_WEIGHTS = (STRICT, STRICT, 3)
+# In this share of the searches, the hypotheses on one variable are soft, so that it can pass through graphs
+# that miss them.
+SOFT_SHARE = 0.35
+# Each search takes a temperature from this range.
 TEMPERATURES = (0.12, 0.35)
 
 
@@ -49,10 +64,14 @@ class SearchPlanner:
         self.tester = tester
         self.rng = rng
         self.variables = tester.conjecture.variables
-        hypotheses = Hypotheses(tester.conjecture, tester.eps)
+        self.hypotheses = hypotheses = Hypotheses(tester.conjecture, tester.eps)
         self.greatest = {
             name: hypotheses.greatest(name) for name in (*NEVER_LOWERED, "max_weight", "diameter")
         }
+        self.least_size = hypotheses.least("n")
+        self.softenable = sorted(
+            set(hypotheses_of(parsed(tester.conjecture.source).formula).values()) - {"n"}
+        )
         self.needs_planarity = not hypotheses.may_fail_with(planar=Interval.of(0))
         # No variant of a graph outside these bounds is a counterexample.
         self.fixed_bounds = {
@@ -69,65 +88,85 @@ class SearchPlanner:
         classes = self._allowed_classes()
         if within.named:
             classes = [within.named, *(inner for inner in classes if _lies_in(inner, within.named))]
+        elif (
+            within is not ALL_GRAPHS
+        ):  # nothing is known of a predicate, but small widths often meet one
+            classes += [MetricClass(ClassKind.TREEWIDTH, width) for width in SMALL_WIDTHS[:2]]
         patterns = self.tester.bounded_patterns
-        if (
-            not patterns and self.tester.conjecture.own
-        ):  # a user's function may well compute the dimension
+        if not patterns and TRUTH in self.variables:  # a function may well compute the dimension
             patterns = [Pattern.SCATTERING]
         return list(product(map(GraphClass, dict.fromkeys(classes)), patterns))
 
     def _allowed_classes(self) -> list[MetricClass]:
-        """Return the classes that meet the hypotheses, less those that cannot do better than another."""
+        """Return the widest classes that meet the hypotheses, and narrower ones where that may help."""
         pathwidth = min(self.greatest["pathwidth"], self.greatest["treedepth"] - 1)
         treewidth = min(self.greatest["treewidth"], pathwidth)
         classes = []
-        if (
-            self.needs_planarity
-            or "planar" in self.variables
-            or self.tester.within is not ALL_GRAPHS
-        ):
+        if self.needs_planarity or self.hypotheses.prefers("planar", 1, 0):
             classes.append(MetricClass(ClassKind.PLANAR))
-        for kind, greatest in ((ClassKind.TREEWIDTH, treewidth), (ClassKind.PATHWIDTH, pathwidth)):
-            is_named = kind.value in self.variables or (
-                kind is ClassKind.PATHWIDTH and "treedepth" in self.variables
-            )
-            if kind is ClassKind.PATHWIDTH and not is_named:
-                continue
-            widths = [*SMALL_WIDTHS, int(min(greatest, LARGEST_WIDTH))]
-            # Only a graph of treewidth at most 2 is sure to be planar.
-            widest = min(greatest, 2) if self.needs_planarity else greatest
-            classes += [MetricClass(kind, width) for width in widths if 1 <= width <= widest]
+        for kind, greatest, names in (
+            (ClassKind.PATHWIDTH, pathwidth, ("pathwidth", "treedepth")),
+            (ClassKind.TREEWIDTH, treewidth, ("treewidth", "m", "clique", "girth")),
+        ):
+            widest = int(min(greatest, LARGEST_WIDTH))
+            widths = {
+                width
+                for width in SMALL_WIDTHS
+                if width < widest
+                and any(self.hypotheses.prefers(name, width, widest) for name in names)
+            }
+            if greatest < math.inf and not (kind is ClassKind.TREEWIDTH and treewidth == pathwidth):
+                widths.add(widest)
+            elif kind is ClassKind.TREEWIDTH and greatest == math.inf and not self.needs_planarity:
+                widths |= {SMALL_WIDTHS[-1], widest}
+            if self.needs_planarity:  # only a graph of treewidth at most 2 is sure to be planar
+                widths = {min(width, 2) for width in widths}
+            classes += [MetricClass(kind, width) for width in sorted(widths) if width >= 1]
         return classes
 
     def margin_run(
         self,
         small: list[WeightedGraph],
-        tight: list[WeightedGraph],
+        tightest: TightestCases,
         max_vertices: float,
         seconds: float,
         seed: int,
     ) -> MarginRun:
-        """Plan a search on the margin, from one of the small graphs or one of the tight cases."""
+        """Plan a search on the margin. Choose its size first, and then its start and its weights."""
         rng = self.rng
-        usable = [graph for graph in tight if graph.size <= LARGEST_TIGHT_START]
-        if not small or (usable and rng.random() < TIGHT_START_SHARE):
-            start = rng.choice(usable or tight)
-            size = max(2, start.size + rng.choice(SIZE_CHANGES))
-        else:
-            size = rng.choice(FRESH_SIZES)
-            start = rng.choice(
-                [graph for graph in small if graph.size <= min(size, max_vertices)] or small
-            )
+        size = rng.choice(FRESH_SIZES)
+        if tightest.cases and rng.random() < TIGHT_SIZE_SHARE:
+            size = rng.choice(tightest.cases).assessed.graph.size + rng.choice(SIZE_CHANGES)
         if max_vertices <= LARGEST_FILLED_LIMIT and rng.random() < FILLING_SHARE:
             size = int(max_vertices)
+        size = max(size, self.least_size + rng.choice(SIZES_ABOVE_LEAST))
+        size = int(max(2, min(size, max_vertices, LARGEST_START)))
+        draw = rng.random()
+        rotation = None
+        near_in_size = tightest.near_size(size)
+        if draw < SYMMETRIC_SHARE and size > 3:
+            rotation = Rotation.drawn(size, rng)
+            drawn = (rotation.random_graph(rng) for _ in range(SYMMETRIC_DRAWS))
+            start = min(drawn, key=lambda graph: len(graph.edges))
+            seconds *= SYMMETRIC_TIME_SHARE
+        elif near_in_size and (not small or draw < SYMMETRIC_SHARE + CONTINUING_SHARE):
+            start = rng.choice(near_in_size)
+        elif small and rng.random() < 0.5:
+            start = rng.choice([graph for graph in small if graph.size <= size] or small)
+        else:
+            start = WeightedGraph(size, {(rng.randrange(v), v): 1 for v in range(1, size)}, 1)
         start, spec, weights = self._weights_for(start)
+        soft = (
+            [rng.choice(self.softenable)] if self.softenable and rng.random() < SOFT_SHARE else []
+        )
         return MarginRun(
-            tester=self.tester,
+            tester=replace(self.tester, greatest_n=math.inf),
             start=start,
-            size=int(min(size, max_vertices)),
+            size=size,
+            rotation=rotation,
             weights=weights,
             spec=spec,
-            scale=Scale(rng.choice(HYPOTHESIS_WEIGHTS)),
+            scale=Scale(frozenset(soft)),
             temperature=rng.uniform(*TEMPERATURES),
             seconds=seconds,
             seed=seed,
@@ -138,11 +177,11 @@ class SearchPlanner:
         rng = self.rng
         eps = self.tester.eps
         patterns = self.tester.bounded_patterns
-        weighted = {name for name, variable in self.variables.items() if variable.needs_weights}
+        weighted = self.tester.weighted_names
         own_heaviest = max(start.edges.values(), default=1)
         heaviest = rng.choice([*HEAVIEST_WEIGHTS, own_heaviest]) if weighted else 1
         allowed = max(1, min(self.greatest["max_weight"], starts.LARGEST_RADIUS * 2))
-        if not patterns or start.size > LARGEST_TIGHT_START or rng.random() > ANNEALING_SHARE:
+        if not patterns or start.size > LARGEST_START or rng.random() > ANNEALING_SHARE:
             return start, None, range(1, int(min(heaviest, allowed)) + 1)
 
         pattern = (

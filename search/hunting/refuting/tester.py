@@ -15,8 +15,9 @@ from search.conjectures.counterexample import bounds_from, counterexample
 from search.conjectures.formula import Conjecture, Values
 from search.conjectures.intervals import Interval
 from search.conjectures.invariants import Invariants
-from search.conjectures.margins import Scale, margin
-from search.conjectures.variables import LENGTH_NAMES, Subject
+from search.conjectures.margins import Hypotheses, Scale, margin
+from search.conjectures.subject import HuntedGraph
+from search.conjectures.variables import LENGTH_NAMES
 from search.finds.find import Find
 from search.finds.weighted import WeightedGraph
 from search.hunting.shrinking import shrink
@@ -28,7 +29,6 @@ CONFIRMING_SECONDS = 10
 LARGEST_FULLY_TESTED = 32
 # A length that is taken to break any bound on it.
 VERY_LONG = 10**6
-PROBED_VALUES = range(1, 9)
 
 
 def with_verdict(find: Find, conjecture: Conjecture, space: Space, scattering: Scattering) -> Find:
@@ -44,25 +44,10 @@ def with_verdict(find: Find, conjecture: Conjecture, space: Space, scattering: S
 
 
 def bounded_patterns(conjecture: Conjecture, eps: Fraction) -> list[Pattern]:
-    """Return the patterns of which a long sequence is nearer to breaking the conjecture than a short one.
-
-    That is probed with all other variables at one small value after another.
-    """
-
-    def is_bounded(name: str, other_value: int) -> bool:
-        others = dict.fromkeys(conjecture.variables, Interval.of(other_value)) | {
-            "eps": Interval.of(eps)
-        }
-        short, long = (
-            margin(conjecture, others | {name: Interval.of(length)}, Scale(1)).high
-            for length in (0, VERY_LONG)
-        )
-        return long < short
-
+    """Return the patterns of which a long sequence is nearer to breaking the conjecture than a short one."""
+    hypotheses = Hypotheses(conjecture, eps)
     return [
-        pattern
-        for pattern, name in LENGTH_NAMES.items()
-        if name in conjecture.variables and any(is_bounded(name, value) for value in PROBED_VALUES)
+        pattern for pattern, name in LENGTH_NAMES.items() if hypotheses.prefers(name, VERY_LONG, 0)
     ]
 
 
@@ -80,6 +65,8 @@ class ConjectureTester:
     conjecture: Conjecture
     eps: Fraction
     within: GraphClass
+    # A graph with more vertices counts as having this many. It can then be shrunk to meet a hypothesis on n.
+    greatest_n: float = math.inf
 
     def assess(
         self,
@@ -97,9 +84,7 @@ class ConjectureTester:
         known = {}
         if graph.pairs and graph.pattern in self.bounded_patterns:
             known[LENGTH_NAMES[graph.pattern]] = Interval.of(graph.length)
-        invariants = Invariants(
-            self.conjecture, Subject(graph.in_whole_numbers(), self.eps, None), known
-        )
+        invariants = self._invariants(graph, known)
         values = invariants.values
         for _ in invariants.narrowing(budget):
             low, high = margin(self.conjecture, values, scale)
@@ -108,6 +93,24 @@ class ConjectureTester:
             if high == 0:
                 break
         return Assessment(self._with_found_pairs(graph, invariants), values, high)
+
+    def least_margin(self, graph: WeightedGraph, scale: Scale) -> float:
+        """Return a bound on the margin under any weights, from the variables that are read off the shape."""
+        invariants = self._invariants(graph, {})
+        next(invariants.narrowing(Budget(0), self.weighted_names))
+        return margin(self.conjecture, invariants.values, scale).low
+
+    def _invariants(self, graph: WeightedGraph, known: dict[str, Interval]) -> Invariants:
+        if graph.size > self.greatest_n:
+            known = known | {"n": Interval.of(int(self.greatest_n))}
+        return Invariants(self.conjecture, HuntedGraph(graph, self.eps), known)
+
+    @cached_property
+    def weighted_names(self) -> set[str]:
+        """The variables of the conjecture that depend on the weights."""
+        return {
+            name for name, variable in self.conjecture.variables.items() if variable.needs_weights
+        }
 
     def _with_found_pairs(self, graph: WeightedGraph, invariants: Invariants) -> WeightedGraph:
         if graph.pairs:
@@ -132,9 +135,7 @@ class ConjectureTester:
             graph.size > LARGEST_FULLY_TESTED and graph.pattern in self.bounded_patterns
         )
         skipped = [LENGTH_NAMES[graph.pattern]] if graph.pairs and keeps_its_pairs else []
-        invariants = Invariants(
-            self.conjecture, Subject(graph.in_whole_numbers(), self.eps, None), known
-        )
+        invariants = self._invariants(graph, known)
         seconds = min(TESTING_SECONDS, budget.remaining)
         return invariants.decide(Budget(seconds, silent=True), skipped) is False
 
