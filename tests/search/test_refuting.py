@@ -107,8 +107,11 @@ def test_a_class_with_no_known_member_needs_a_start():
     assert hunt(is_long_path, "1/2", conjecture="n < 0", start=nx.path_graph(101)).counterexample
 
 
-def test_a_checkpoint_keeps_the_counterexample(tmp_path):
-    options = {"conjecture": "planar = 0 or comatching <= 8", "checkpoint": tmp_path / "hunt.json"}
+@pytest.mark.parametrize(
+    "conjecture", ["planar = 0 or comatching <= 8", "min_degree < 3 or girth < 7"]
+)
+def test_a_checkpoint_keeps_the_counterexample(tmp_path, conjecture):
+    options = {"conjecture": conjecture, "checkpoint": tmp_path / "hunt.json"}
     first = hunt(eps="0.49", **options)
     again = hunt(eps="0.49", from_scratch=True, **options)
     assert len(again.space) <= len(first.space)

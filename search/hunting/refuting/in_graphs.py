@@ -196,7 +196,9 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
         for start in self.options.starts:
             self._try(starts.with_whole_weights(start), "the start", SECONDS_PER_FIND)
         for core in self.resources.checkpoint.loaded.cores:
-            if not core.spec.is_factor and core.spec.suffices_for(eps):
+            if not core.length:  # the conjecture may be about no length at all
+                self._try(core.graph(), "the checkpoint", SECONDS_PER_FIND)
+            elif not core.spec.is_factor and core.spec.suffices_for(eps):
                 self._try_product((core,), "the checkpoint")
         if self.options.from_scratch:
             return
@@ -418,9 +420,10 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
         )
 
     def finds_to_save(self) -> SavedFinds:
-        cores = [core for inner in self.inner_hunts for core in inner.hunt.finds_to_save().cores]
+        # The counterexample comes first, so that a resumed hunt spends no time on shrinking a larger one.
         graphs = [self.smallest, *(case.assessed.graph for case in self.tightest.cases)]
-        cores += [Core.from_scattering(graph, self.options.eps) for graph in graphs if graph]
+        cores = [Core.from_scattering(graph, self.options.eps) for graph in graphs if graph]
+        cores += [core for inner in self.inner_hunts for core in inner.hunt.finds_to_save().cores]
         return SavedFinds(cores)
 
     def result(self) -> Find:
