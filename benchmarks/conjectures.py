@@ -75,7 +75,9 @@ def main(limit: float, numbers: list[int]) -> None:
     for case in cases.values():
         if EDGE.match(case["witness"]):
             confirm_witness(case)
-    command("hunt", "--eps", "0.49", "--conjecture", "ladder < 6 or dimension < 9")  # to compile
+    # This hunt finds nothing, so it compiles all that the others need.
+    true = "comatching <= dimension and treewidth < n"
+    command("hunt", "--eps", "0.49", "--conjecture", true, "--time-limit", 10)
     heading("row", "ε", "conjecture", "witness", "counterexample", "vertices", "seconds", "peer")
     with ThreadPoolExecutor(2) as pool:
         results = pool.map(lambda case: run_case(case, limit), cases.values())

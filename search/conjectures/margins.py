@@ -38,8 +38,9 @@ class Scale(NamedTuple):
 
     A comparison of one variable with a number is taken to be a *hypothesis*, unless that variable is a
     length. If all comparisons are like that, the last that is not about n is taken to be the conclusion.
-    A hypothesis has the weight `STRICT`, but 1 if its variable is `soft`, and `KEPT` if that is `kept`. With `is_relative`, the slack of any
-    other comparison is divided by the size of its sides.
+    A hypothesis has the weight `STRICT`. The weight is 1 if its variable is `soft`, and `KEPT` if its
+    variable is `kept`. With `is_relative`, the slack of any other comparison is divided by the size of
+    its sides.
     """
 
     soft: frozenset[str] = frozenset()
