@@ -13,6 +13,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 import epas
 import scatterdim
 import search
+from scatterdim.compiled import kernels
 
 COMMON = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
 # Shrinking a solver's failure takes minutes, so only the thorough profile does it.
@@ -25,6 +26,9 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 # The compiler, Hypothesis and exact arithmetic make many short-lived objects, and few cycles.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+
+# Kernels are always compiled here, so that no test depends on the cache. test_uncompiled.py covers the rest.
+kernels.SECONDS_BEFORE_LOADING = kernels.SHARE_BEFORE_COMPILING = 0
 
 
 def pytest_collection_finish():

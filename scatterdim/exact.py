@@ -114,9 +114,9 @@ def epsilon(value: object, name: str = "eps", *, for_floats: bool = False) -> Fr
     result = fraction(value, name)
     digits = FLOAT_EPS_DIGITS if for_floats else EXACT_EPS_DIGITS
     warn_if_nearly_rational(value, name)
-    if 0 < result * 10**digits < 1:
+    if 0 < result.numerator * 10**digits < result.denominator:
         raise InputError(f"{name} must be at least 1e-{digits} here")
-    if not 0 < result < 1:
+    if not 0 < result.numerator < result.denominator:
         raise InputError(f"{name} must lie strictly between 0 and 1, got {show(result)}")
     return result
 
@@ -126,6 +126,8 @@ def warn_if_nearly_rational(value: object, name: str) -> bool:
 
     It is not quite the fraction that was meant, and that can decide a tie between distances.
     """
+    if type(value) is int:  # the commonest case, before the slow tests for abstract classes
+        return False
     if not isinstance(value, numbers.Real) or isinstance(value, numbers.Rational):
         return False
     if not math.isfinite(value):

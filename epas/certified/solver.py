@@ -16,6 +16,7 @@ from those, so an error here can leave a gap but cannot certify a wrong answer.
 import math
 import pkgutil
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
@@ -29,6 +30,7 @@ from epas.norms import Center, Means, Median, Norm
 from epas.norms.serial import CUSTOM, to_json
 from epas.problem import ContinuousProblem, FiniteProblem, Problem, problem_of
 from epas.referee import NO_PROOF, Centers, ProofRecord
+from scatterdim.compiled.kernels import KernelGroup
 from scatterdim.definitions.stop import Stop
 from scatterdim.jsonlike import JsonObject
 from scatterdim.running.budget import Budget
@@ -50,6 +52,9 @@ FUNCTION_CALL_COST = 1000
 WARM_UP_POINTS = [[0, 0], [1, 0], [0, 2], [5, 5], [7, 5], [9, 0]]
 WARM_UP_EDGES = [(0, 1, 1), (0, 2, 2), (2, 3, 6), (3, 4, 2), (4, 5, 5)]
 WARM_UP_EPS = Fraction(1, 20)
+# That takes about this long. On an instance with few points, the kernels start uncompiled.
+COMPILE_SECONDS = 10
+MOST_UNCOMPILED_POINTS = 100
 
 Kind = TypeVar("Kind", bound=Problem)
 
@@ -67,8 +72,19 @@ def solve_certified(
 ) -> CentersWithProof:
     """Improve the centers `start`, and try to prove the result optimal within 1 + ε."""
     method = _method_for(problem, resources.settings)
-    if not _load_kernels(method, problem):
-        return CentersWithProof(start, NO_PROOF, Stop.INTERRUPTED)
+    with _kernels_for(method, problem):
+        if resources.budget.reason is Stop.INTERRUPTED:
+            return CentersWithProof(start, NO_PROOF, Stop.INTERRUPTED)
+        return _run_in_frames(method, problem, eps, start, resources)
+
+
+def _run_in_frames(
+    method: "ClusteringMethod",
+    problem: Problem,
+    eps: Fraction,
+    start: Centers,
+    resources: SolverResources,
+) -> CentersWithProof:
     z = Linearisation(problem.norm).z
     centers = start
     value = problem.true_value(problem.from_exact(centers))
@@ -115,8 +131,7 @@ class ClusteringMethod(Generic[Kind]):
     applies
         The test for whether the method serves a problem.
     function
-        The method's `module:function` within this package. It is imported only when it is needed,
-        so that small inputs do not wait for numba.
+        The method's `module:function` within this package. It is imported only when it is needed.
     warm_up_norm
         A norm under which a tiny run compiles the method's kernels, or None if it has none.
     """
@@ -195,18 +210,20 @@ def _method_for(problem: Kind, settings: ClusteringSettings) -> ClusteringMethod
     return next(method for method in _METHODS[type(problem)] if method.applies(problem, settings))
 
 
-def _load_kernels(method: ClusteringMethod, problem: Problem) -> bool:
-    """Compile or load the method's kernels, outside the time limit. Return False after Ctrl-C."""
+def _kernels_for(method: ClusteringMethod, problem: Problem) -> AbstractContextManager[None]:
     if method.warm_up_norm is None:
-        return True
-    from scatterdim.compiled.kernels import compile_unless_interrupted  # this imports numba
-
+        return nullcontext()
     continuous = isinstance(problem, ContinuousProblem)
     in_graph = isinstance(problem.finite, GraphSpace)
-    return compile_unless_interrupted(partial(_warm_up, method, continuous, in_graph))
+    is_small = len(problem.finite) <= MOST_UNCOMPILED_POINTS
+    return _kernel_group(method, continuous, in_graph).ready_for(small_input=is_small)
 
 
 @cache
+def _kernel_group(method: ClusteringMethod, continuous: bool, in_graph: bool) -> KernelGroup:
+    return KernelGroup(partial(_warm_up, method, continuous, in_graph), COMPILE_SECONDS)
+
+
 def _warm_up(method: ClusteringMethod, continuous: bool, in_graph: bool) -> None:
     assert method.warm_up_norm is not None
     points = GraphSpace(range(len(WARM_UP_POINTS)), WARM_UP_EDGES) if in_graph else WARM_UP_POINTS

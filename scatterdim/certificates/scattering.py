@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from scatterdim.certificates.document import Certificate, field, rows
 from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.definitions.verdict import Verdict
@@ -93,13 +91,13 @@ def require_scattering(space: Space, scattering: Scattering) -> None:
         keys = space.keys([center], points)[0]
         near_end = len(points) if scattering.pattern == Pattern.COMATCHING else i
         far_end = len(points) if scattering.pattern == Pattern.LADDER else i + 1
-        for j in np.flatnonzero(keys[:near_end] > near_key).tolist():
+        for j in (keys[:near_end] > near_key).nonzero()[0].tolist():
             if j != i:
                 raise Refuted(
                     f"{where} does not cover the point of pair {j + 1}: δ({x}, {scattering[j][1]}) = "
                     f"{space.show_key(keys[j])} > {show(scattering.radius)}"
                 )
-        for j in (i + np.flatnonzero(keys[i:far_end] <= far_key)).tolist():
+        for j in (i + (keys[i:far_end] <= far_key).nonzero()[0]).tolist():
             by = "" if j == i else f" by the point of pair {j + 1}"
             raise Refuted(
                 f"{where} is not refuted{by}: δ({x}, {scattering[j][1]}) = "

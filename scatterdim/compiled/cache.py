@@ -18,6 +18,8 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 log = logging.getLogger("scatterdim")
 
 DIGEST_LENGTH = 16
+# These files shape all compiled code, though no kernel imports them.
+COMPILER_FILES = ("compiler.py", "instructions.py")
 # Only imports at the top of a file can reach a kernel.
 _IMPORT = re.compile(r"(?m)^(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))")
 
@@ -60,12 +62,13 @@ class KernelCache(FunctionCache):
 
 @cache
 def _digest(source: Path, root: Path) -> str:
-    """Of this file, and of all files under `root` that it imports, directly or not."""
+    """Of this file, of all files under `root` that it imports, directly or not, and of the compiler's."""
     reached = [source]
     for path in reached:
         reached += [other for other in _read(path, root)[1] if other not in reached]
-    texts = b"".join(_read(path, root)[0] for path in reached)
-    return hashlib.sha256(texts).hexdigest()[:DIGEST_LENGTH]
+    texts = [_read(path, root)[0] for path in reached]
+    texts += [Path(__file__).with_name(name).read_bytes() for name in COMPILER_FILES]
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:DIGEST_LENGTH]
 
 
 @cache

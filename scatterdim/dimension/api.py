@@ -4,21 +4,22 @@ This module checks the arguments, runs `solver` or `pattern_solver`, and has the
 """
 
 import importlib
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from scatterdim.certificates.bundle import scattering_certificate
 from scatterdim.certificates.document import Certificate, envelope
 from scatterdim.certificates.scattering import require_scattering
-from scatterdim.compiled.kernels import compile_unless_interrupted
+from scatterdim.compiled.kernels import KernelGroup
 from scatterdim.definitions.scattering import Pairs, Pattern, Scattering
 from scatterdim.definitions.stop import Stop
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.matrices import RelationMatrices
-from scatterdim.dimension.pattern_solver import PatternSolver, load_pattern_kernels
+from scatterdim.dimension.pattern_solver import PATTERN_KERNELS, PatternSolver
 from scatterdim.dimension.proof import UpperBoundEvidence
 from scatterdim.dimension.radii import DimensionProblem, simplest_radius
 from scatterdim.dimension.settings import (
@@ -27,7 +28,11 @@ from scatterdim.dimension.settings import (
     PruningRules,
     read_settings,
 )
-from scatterdim.dimension.small import longest_in_small_instance
+from scatterdim.dimension.small import (
+    SMALL_KERNELS,
+    longest_in_small_instance,
+    longest_in_tiny_space,
+)
 from scatterdim.dimension.solver import DimensionSolver
 from scatterdim.errors import InputError
 from scatterdim.exact import Number, epsilon, positive, show
@@ -41,6 +46,9 @@ from scatterdim.spaces.graph import ALL_PAIRS_AT_ONCE
 
 # The search for a comatching or a ladder gets this share of the time, and the scatter dimension the rest.
 PATTERN_SHARE = 0.9
+# On an input with up to this many vertices, the kernels start uncompiled.
+MOST_UNCOMPILED_VERTICES = 100
+MOST_UNCOMPILED_PATTERN_VERTICES = 24
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,7 +87,7 @@ class DimensionResult(PlottableResult):
     search_seconds: float = field(compare=False)
     _space: Space = field(compare=False)
     # None for a comatching or a ladder, whose upper bound is only computed.
-    _evidence: UpperBoundEvidence | None = field(compare=False)
+    _evidence: "UpperBoundEvidence | _UnrecordedEvidence | None" = field(compare=False)
 
     @property
     def exact(self) -> bool:
@@ -115,13 +123,15 @@ class DimensionResult(PlottableResult):
         """
         if self._evidence is None:
             return scattering_certificate(self._space, self.scattering)
+        with kernels_for(self._space):
+            proof = self._evidence.certificate_fields(Budget(time_limit))
         return envelope(
             "dimension",
             self._space,
             lower=self.lower,
             all_radii=self.all_radii,
             **self.scattering.to_json(),
-            **self._evidence.certificate_fields(Budget(time_limit)),
+            **proof,
         )
 
     def _scene(self) -> Scene:
@@ -226,28 +236,70 @@ def solve(
     time_limit: float | None,
 ) -> DimensionResult:
     """Do the work of `scatter_dimension`, on arguments that are already checked."""
-    load_kernels(space)
-    budget = Budget(time_limit)
     problem = DimensionProblem.of(space, (1 + eps) ** space.power, radius, settings.rules)
-    solver = DimensionSolver(problem, settings, budget)
-    solver.run()
-    seconds = budget.elapsed
+    found = _search_if_tiny(problem, settings, time_limit) or _search(problem, settings, time_limit)
+    return DimensionResult(
+        lower=len(found.pairs),
+        upper=found.evidence.upper,
+        scattering=checked_scattering(space, problem.input_pairs(found.pairs), eps, radius),
+        all_radii=radius is None,
+        stop=found.stop,
+        search_seconds=found.seconds,
+        _space=space,
+        _evidence=found.evidence,
+    )
+
+
+class _Found(NamedTuple):
+    pairs: Pairs
+    evidence: "UpperBoundEvidence | _UnrecordedEvidence"
+    stop: Stop
+    seconds: float
+
+
+def _search(
+    problem: DimensionProblem, settings: DimensionSettings, time_limit: float | None
+) -> _Found:
+    with kernels_for(problem.space):
+        budget = Budget(time_limit)
+        solver = DimensionSolver(problem, settings, budget)
+        solver.run()
     if len(solver.incumbent) == solver.upper:
         stop = Stop.COMPLETE
     elif settings.method == DimensionMethod.HEURISTIC:
         stop = budget.reason_or(Stop.HEURISTIC)
     else:
         stop = budget.reason_or(Stop.TOO_LARGE)
-    return DimensionResult(
-        lower=len(solver.incumbent),
-        upper=solver.upper,
-        scattering=checked_scattering(space, problem.input_pairs(solver.incumbent), eps, radius),
-        all_radii=radius is None,
-        stop=stop,
-        search_seconds=seconds,
-        _space=space,
-        _evidence=solver.evidence,
-    )
+    return _Found(solver.incumbent, solver.evidence, stop, budget.elapsed)
+
+
+def _search_if_tiny(
+    problem: DimensionProblem, settings: DimensionSettings, time_limit: float | None
+) -> _Found | None:
+    """Settle a tiny space in one kernel call, where setting up the solver would take most of the time."""
+    budget = Budget(time_limit)
+    is_exhaustive = settings.method in (DimensionMethod.AUTO, DimensionMethod.EXHAUSTIVE)
+    is_tiny = settings.rules.small_kernel and len(problem.space) <= settings.sizes.tiny_up_to
+    if budget.spent or not (is_exhaustive and is_tiny):
+        return None
+    with SMALL_KERNELS.ready_for(small_input=True):
+        pairs = longest_in_tiny_space(problem)
+    if pairs is None:
+        return None
+    evidence = _UnrecordedEvidence(problem, settings, len(pairs))
+    return _Found(pairs, evidence, Stop.COMPLETE, budget.elapsed)
+
+
+class _UnrecordedEvidence(NamedTuple):
+    """Stands for the proof for a tiny space. The full solver finds it when it is asked for."""
+
+    problem: DimensionProblem
+    settings: DimensionSettings
+    upper: int
+    theorem: None = None
+
+    def certificate_fields(self, budget: Budget) -> JsonObject:
+        return _search(self.problem, self.settings, None).evidence.certificate_fields(budget)
 
 
 def _solve_pattern(
@@ -259,11 +311,11 @@ def _solve_pattern(
     time_limit: float | None,
 ) -> DimensionResult:
     """Search for a comatching or a ladder. If that leaves a gap, the scatter dimension may narrow it."""
-    compile_unless_interrupted(load_pattern_kernels)
-    budget = Budget(time_limit)
-    problem = DimensionProblem(space, (1 + eps) ** space.power, radius)
-    solver = PatternSolver(problem, pattern, budget.part(PATTERN_SHARE))
-    solver.run()
+    with PATTERN_KERNELS.ready_for(small_input=len(space) <= MOST_UNCOMPILED_PATTERN_VERTICES):
+        budget = Budget(time_limit)
+        problem = DimensionProblem(space, (1 + eps) ** space.power, radius)
+        solver = PatternSolver(problem, pattern, budget.part(PATTERN_SHARE))
+        solver.run()
     stop = solver.budget.reason_or(Stop.TOO_LARGE)
     upper = solver.upper
     if len(solver.incumbent) < upper and not budget.spent:
@@ -296,16 +348,15 @@ def checked_scattering(
     return scattering
 
 
-def load_kernels(space: Space) -> None:
-    """Compile or load all that the search needs, so that the time limit is spent on searching."""
+def kernels_for(space: Space) -> AbstractContextManager[None]:
+    """Load what a search in this space needs before its time limit starts, and return its context."""
     if isinstance(space, GraphSpace) and len(space) > ALL_PAIRS_AT_ONCE:
         importlib.import_module("scipy.sparse.csgraph")
     if isinstance(space, EuclideanSpace | RoundedSpace):
         importlib.import_module("scatterdim.enclosures")
-    compile_unless_interrupted(_solve_a_toy)
+    return KERNELS.ready_for(small_input=len(space) <= MOST_UNCOMPILED_VERTICES)
 
 
-@cache
 def _solve_a_toy() -> None:
     """Call the search's kernels on a tiny instance, which compiles or loads them."""
     far = np.eye(3, dtype=bool)
@@ -317,3 +368,6 @@ def _solve_a_toy() -> None:
     search.branch_and_bound()
     matrices.pairs_from_states([matrices.all_centers[0]] * 2)
     longest_in_small_instance(~far, far)
+
+
+KERNELS = KernelGroup(_solve_a_toy, compile_seconds=15)

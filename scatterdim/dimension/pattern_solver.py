@@ -10,11 +10,11 @@ solver can stop at any time. It records no proof, and its upper bound is only co
 import math
 from collections import deque
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from scatterdim.compiled.kernels import KernelGroup
 from scatterdim.definitions.scattering import Pairs, Pattern
 from scatterdim.dimension.pattern_search import PatternSearch
 from scatterdim.dimension.radii import FIXED_RADIUS, CriticalRadii, DimensionProblem, RadiusInterval
@@ -105,9 +105,10 @@ def _sample(vertices: np.ndarray) -> np.ndarray:
     return vertices[:: math.ceil(len(vertices) / MOST_SEARCHED) or 1]
 
 
-@cache
-def load_pattern_kernels() -> None:
-    """Compile the kernels, or load them from the cache, by searching a tiny input."""
+def _search_a_toy() -> None:
     far = np.eye(3, dtype=bool)
     search = PatternSearch(~far, far, Pattern.COMATCHING)
     search.run_pass(1, search.colouring_bound() - 1, Budget(silent=True))
+
+
+PATTERN_KERNELS = KernelGroup(_search_a_toy, compile_seconds=6)

@@ -18,7 +18,7 @@ from scatterdim.certificates.bundle import bundle, scattering_part
 from scatterdim.certificates.document import Certificate
 from scatterdim.definitions.scattering import Pairs, Scattering
 from scatterdim.definitions.stop import Stop
-from scatterdim.dimension.api import checked_scattering, load_kernels
+from scatterdim.dimension.api import checked_scattering, kernels_for
 from scatterdim.dimension.proof import UpperBoundEvidence
 from scatterdim.dimension.radii import CriticalRadii, DimensionProblem, extreme_keys
 from scatterdim.dimension.settings import DimensionMethod, DimensionSettings, read_settings
@@ -116,7 +116,8 @@ class ProfileResult(PlottableResult):
             if evidence is None:
                 steps.append(lower | {"upper": trivial, "proofs": []})
             else:
-                steps.append(lower | evidence.certificate_fields(budget))
+                with kernels_for(self._space):
+                    steps.append(lower | evidence.certificate_fields(budget))
         radius = None if self._radius is None else show(self._radius)
         profile = {
             "kind": "profile",
@@ -320,11 +321,11 @@ def scatter_profile(
         raise InputError(f"min_eps must be below 1, got {show(least)}")
     fixed = None if radius is None else positive(radius, "radius")
     settings = read_settings(method=DimensionMethod.AUTO, seed=seed, jobs=jobs, memory=memory)
-    load_kernels(space)
-    budget = Budget(time_limit)
     min_stretch = (1 + least) ** space.power
-    search = _ProfileSearch(space, fixed, settings, budget)
-    breakpoints, is_complete = search.breakpoints(min_stretch)
+    with kernels_for(space):
+        budget = Budget(time_limit)
+        search = _ProfileSearch(space, fixed, settings, budget)
+        breakpoints, is_complete = search.breakpoints(min_stretch)
     breakpoints.reverse()
     steps = tuple(search.step(found) for found in breakpoints)
     stop = Stop.COMPLETE if is_complete else budget.reason_or(Stop.TOO_LARGE)

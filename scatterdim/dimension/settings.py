@@ -50,6 +50,8 @@ class SizeThresholds:
     Tests lower them, so that tiny inputs take the routes that are meant for large ones.
     """
 
+    # Up to this many vertices, searching every radius in one kernel call is the quickest.
+    tiny_up_to: int = 16
     # With more centers than this, the theorem for the input's class is used from the start. A smaller
     # input is searched without it, so that the search can still put the theorem to the test.
     theorems_above: float = 64

@@ -1,30 +1,59 @@
 """The exhaustive search in one kernel call, for instances on which Python's overhead would dominate.
 
-It expands the layers one after the other, with the branching and the colouring bound of `states`.
-It has no beam search, dominance index or symmetry, and it records no proof.
+Problem. Find a longest scattering at any of several radii, among at most 62 centers.
+
+Method. A state is the set of centers that are near all points played so far, as the bits of one
+integer. The search goes depth first. It follows only the maximal children of a state, the largest
+first, and skips a state whose colouring bound is too low, or which it has met at the same depth or
+deeper. `exhaustive` and `matrices` justify these rules. It records no proof.
 """
+
+from bisect import bisect_right
 
 import numpy as np
 
-from scatterdim.compiled import lanes
-from scatterdim.compiled.bitsets import ONE, transposed, unions
-from scatterdim.compiled.kernels import as_int, kernel
+from scatterdim.compiled.kernels import KernelGroup, kernel, lean_kernel, lowest_bit, popcount
 from scatterdim.definitions.scattering import Pairs
-from scatterdim.dimension.layer import insert_children
-from scatterdim.dimension.matrices import moves_between
-from scatterdim.dimension.states import (
-    EXTRA_WORDS,
-    INFO_COLUMNS,
-    PARENT,
-    expand,
-    filter_by_colouring,
-)
+from scatterdim.dimension.radii import FIXED_RADIUS, DimensionProblem
 
+# A state must fit into a signed word.
+MOST_CENTERS = 62
 # Up to this many centers and states, one kernel call is quicker than the layered search.
 MAX_SMALL_CENTERS = 32
 MAX_SMALL_STATES = 4_000
-# The kernel returns one row of this value when it runs out of room for states.
+# The length that the kernel returns when it has expanded too many states.
 GAVE_UP = -1
+
+# The table of visited states has at most 2 to this many slots. A new state overwrites an old one.
+VISITED_BITS = 12
+# An odd multiplier that spreads the bits of a state.
+MIXER = 0x2545F4914F6CDD1D
+# The columns of the stack and of the path: a state, the point that led to it, and its depth.
+STATE, POINT, DEPTH = range(3)
+
+
+def longest_in_tiny_space(problem: DimensionProblem) -> Pairs | None:
+    """Return a longest scattering of the problem, or None if the search has given up."""
+    space = problem.space
+    table = space.keys(space.points, space.centers)
+    cells = table.ravel().tolist()
+    keys = sorted({0, *cells})
+    if problem.radius is None:
+        numerator, denominator = problem.stretch.as_integer_ratio()
+        radii = [(key, key * numerator // denominator) for key in keys]
+    else:
+        fixed = problem.radii(FIXED_RADIUS)
+        radii = [(fixed.near_key, fixed.far_key)]
+    # Keys can have any size, so the kernel gets their ranks. An infinite key is above all bounds.
+    finite = [key for key in keys if key < space.infinite]
+    bounds = [[bisect_right(finite, bound) - 1 for bound in radius] for radius in radii]
+    rank_of = {key: rank for rank, key in enumerate(keys)}
+    ranks = np.array([rank_of[key] for key in cells], np.int32).reshape(table.shape)
+    pairs = _longest(ranks, bounds, 0, MAX_SMALL_STATES * len(bounds))
+    if pairs is None:
+        return None
+    centers, points = space.centers.tolist(), space.points.tolist()
+    return [(centers[column], points[row]) for column, row in pairs]
 
 
 def longest_in_small_instance(
@@ -35,101 +64,164 @@ def longest_in_small_instance(
     `near` and `far` are Boolean, with a row for each point and a column for each center, and the
     result has (column, row) pairs. It is None if the search needs more than `max_states` states.
     """
-    rows = _search(np.ascontiguousarray(near), np.ascontiguousarray(far), cutoff, max_states)
-    pairs = [(center, point) for center, point in rows.tolist()]
-    if pairs == [(GAVE_UP, GAVE_UP)]:
+    signs = np.subtract(far, near, dtype=np.int32, order="C")
+    return _longest(signs, [[-1, 0]], cutoff, max_states)
+
+
+def _longest(
+    table: np.ndarray, radii: list[list[int]], cutoff: int, max_states: int
+) -> Pairs | None:
+    assert table.shape[1] <= MOST_CENTERS
+    pairs = np.empty((table.shape[1], 2), np.int64)
+    length = longest_at_radii(table, np.array(radii, np.int64), cutoff, max_states, pairs)
+    if length == GAVE_UP:
         return None
-    return pairs
+    return [(column, row) for column, row in pairs[:length].tolist()] if length > cutoff else []
 
 
 @kernel
-def _search(near: np.ndarray, far: np.ndarray, cutoff: int, max_states: int) -> np.ndarray:
-    """Return the rows (center, point) of a longest scattering, if it is longer than `cutoff`."""
-    point_count, center_count = near.shape
-    near_centers = _packed(near)
-    far_centers = _packed(far)
-    near_points = _by_center(near_centers, center_count)
-    far_points = _by_center(far_centers, center_count)
-    inseparable = _inseparable(near_points, far_centers)
-    vectors = point_count // lanes.WIDTH + 1
-    not_near = np.zeros((center_count, lanes.WIDTH * vectors), np.int8)
+def longest_at_radii(
+    table: np.ndarray, radii: np.ndarray, cutoff: int, max_states: int, pairs: np.ndarray
+) -> int:
+    """Return the greatest length at any of the radii, or `cutoff` if that is greater, or GAVE_UP.
+
+    `table` has a row of keys for each point, and a column for each center. A row (a, b) of `radii`
+    says that keys up to a are near, and those above b are far. A scattering that is longer than
+    `cutoff` is written into `pairs`, as rows (center, point).
+    """
+    point_count, center_count = table.shape
+    near = np.empty(point_count, np.int64)
+    far = np.empty(point_count, np.int64)
+    separated = np.empty(center_count, np.int64)
+    stack = np.empty((point_count * center_count + 1, 3), np.int64)
+    path = np.empty((center_count + 1, 2), np.int64)
+    slot_count = 1 << min(center_count, VISITED_BITS)
+    visited = np.empty(slot_count, np.int64)
+    visited_depth = np.empty(slot_count, np.int8)
+    best = cutoff
+    states_left = max_states
+    for radius in range(len(radii)):
+        root = _relate(table, radii[radius, 0], radii[radius, 1], near, far, separated)
+        for slot in range(slot_count):
+            visited_depth[slot] = -1
+        stack[0, STATE] = root
+        stack[0, POINT] = stack[0, DEPTH] = 0
+        top = 1
+        while top:
+            top -= 1
+            state = stack[top, STATE]
+            depth = stack[top, DEPTH]
+            slot = (state * MIXER >> 40) & (slot_count - 1)
+            if visited_depth[slot] >= depth and visited[slot] == state:
+                continue
+            visited[slot] = state
+            visited_depth[slot] = depth
+            path[depth, STATE] = state
+            path[depth, POINT] = stack[top, POINT]
+            if depth > best:
+                best = depth
+                for step in range(depth):
+                    point = path[step + 1, POINT]
+                    pairs[step, 0] = lowest_bit(path[step, STATE] & far[point])
+                    pairs[step, 1] = point
+            if _has_more_colours(state, separated, best - depth):
+                states_left -= 1
+                if states_left < 0:
+                    return GAVE_UP
+                top = _push_children(state, depth + 1, best - depth, near, far, stack, top)
+    return best
+
+
+@lean_kernel
+def _relate(
+    table: np.ndarray,
+    near_key: int,
+    far_key: int,
+    near: np.ndarray,
+    far: np.ndarray,
+    separated: np.ndarray,
+) -> int:
+    """Fill in the centers near and far from each point, and those separated from each center.
+
+    Return the centers that are far from some point. No others can occur in a scattering.
+    """
+    point_count, center_count = table.shape
+    for center in range(center_count):
+        separated[center] = 0
+    useful = 0
     for point in range(point_count):
+        near_centers = far_centers = 0
         for center in range(center_count):
-            not_near[center, point] = not near[point, center]
-    words = near_centers.shape[1]
-
-    # All layers share these two arrays. The newest layer is states[first:total].
-    states = np.empty((max_states, words), np.uint64)
-    info = np.empty((max_states, INFO_COLUMNS), np.int32)
-    first = total = as_int(0)
-    # The root holds all centers, and is inserted like any child.
-    children = np.zeros((1, words + EXTRA_WORDS), np.uint64)
-    for center in range(center_count):
-        children[0, center >> 6] |= ONE << np.uint64(center & 63)
-    children[0, -1] = center_count
-    depth = -1
-    while len(children):
-        if total + len(children) > max_states:
-            return np.full((1, 2), GAVE_UP)
-        slot_count = 4
-        while slot_count < 2 * len(children):
-            slot_count *= 2
-        slots = np.zeros(slot_count, np.uint64)
-        edges = np.empty((len(children), 2), np.int32)
-        depth += 1
-        first = total
-        total = insert_children(children, states, info, first, slots, edges)
-        parents = filter_by_colouring(
-            states, info, np.arange(first, total), cutoff - depth + 1, inseparable, as_int(0)
-        )
-        children = expand(
-            states, info, parents, near_centers, near_points, far_points, not_near, cutoff - depth
-        )
-
-    # Follow the parents back from a state of the deepest layer.
-    length = depth if depth > cutoff else 0
-    chain = np.empty((length + 1, words), np.uint64)
-    state = first
-    for position in range(length, -1, -1):
-        for w in range(words):
-            chain[position, w] = states[state, w]
-        state = info[state, PARENT]
-    return moves_between(chain, near_centers, far_points)
+            near_centers |= int(table[point, center] <= near_key) << center
+            far_centers |= int(table[point, center] > far_key) << center
+        near[point] = near_centers
+        far[point] = far_centers
+        useful |= far_centers
+        for center in range(center_count):
+            if near_centers >> center & 1:
+                separated[center] |= far_centers
+            if far_centers >> center & 1:
+                separated[center] |= near_centers
+    return useful
 
 
-@kernel
-def _packed(matrix: np.ndarray) -> np.ndarray:
-    """Pack the rows of a Boolean matrix into words, as `bitsets.pack` does outside a kernel."""
-    rows, columns = matrix.shape
-    packed = np.zeros((rows, max(1, (columns + 63) >> 6)), np.uint64)
-    for i in range(rows):
-        for j in range(columns):
-            packed[i, j >> 6] |= np.uint64(matrix[i, j]) << np.uint64(j & 63)
-    return packed
+@lean_kernel
+def _has_more_colours(state: int, separated: np.ndarray, limit: int) -> bool:
+    """Tell whether a greedy colouring of the state, by inseparable centers, has over `limit` classes."""
+    if popcount(state) <= limit:
+        return False
+    uncoloured = state
+    for _ in range(limit):
+        candidates = uncoloured
+        while candidates:
+            center = lowest_bit(candidates)
+            uncoloured ^= 1 << center
+            candidates &= uncoloured & ~separated[center]
+    return uncoloured != 0
 
 
-@kernel
-def _by_center(by_point: np.ndarray, center_count: int) -> np.ndarray:
-    """Transpose a packed matrix, and pad its rows to whole vectors."""
-    unpadded = transposed(by_point, center_count)
-    vectors = len(by_point) // lanes.BITS + 1
-    padded = np.zeros((center_count, lanes.WORDS * vectors), np.uint64)
-    for center in range(center_count):
-        for w in range(unpadded.shape[1]):
-            padded[center, w] = unpadded[center, w]
-    return padded
+@lean_kernel
+def _push_children(
+    state: int,
+    depth: int,
+    min_size: int,
+    near: np.ndarray,
+    far: np.ndarray,
+    stack: np.ndarray,
+    bottom: int,
+) -> int:
+    """Push the maximal children with at least `min_size` centers, by rising size. Return the new top."""
+    top = bottom
+    for point in range(len(near)):
+        child = state & near[point]
+        size = popcount(child)
+        if not state & far[point] or size < min_size:
+            continue
+        is_maximal = True
+        for row in range(bottom, top):
+            is_maximal &= child & ~stack[row, STATE] != 0
+        if not is_maximal:
+            continue
+        kept = bottom
+        for row in range(bottom, top):
+            if stack[row, STATE] & ~child:
+                stack[kept, STATE] = stack[row, STATE]
+                stack[kept, POINT] = stack[row, POINT]
+                kept += 1
+        top = kept + 1
+        while kept > bottom and popcount(stack[kept - 1, STATE]) >= size:
+            stack[kept, STATE] = stack[kept - 1, STATE]
+            stack[kept, POINT] = stack[kept - 1, POINT]
+            kept -= 1
+        stack[kept, STATE] = child
+        stack[kept, POINT] = point
+        stack[top - 1, DEPTH] = depth
+    return top
 
 
-@kernel
-def _inseparable(near_points: np.ndarray, far_centers: np.ndarray) -> np.ndarray:
-    """Return for each center the set of the others from which no point separates it."""
-    separated = unions(near_points, far_centers)
-    inseparable = np.zeros(separated.shape, np.uint64)
-    for x in range(len(inseparable)):
-        for y in range(len(inseparable)):
-            if x != y:
-                near_x_far_y = separated[x, y >> 6] >> np.uint64(y & 63)
-                near_y_far_x = separated[y, x >> 6] >> np.uint64(x & 63)
-                neither = ~(near_x_far_y | near_y_far_x) & ONE
-                inseparable[x, y >> 6] |= neither << np.uint64(y & 63)
-    return inseparable
+def _search_one_pair() -> None:
+    far = np.ones((1, 1), bool)
+    longest_in_small_instance(~far, far)
+
+
+SMALL_KERNELS = KernelGroup(_search_one_pair, compile_seconds=2)

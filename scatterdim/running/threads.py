@@ -19,9 +19,18 @@ Task = Callable[[], object]
 TASKS_PER_THREAD = 3
 
 
+class _Pool(ThreadPoolExecutor):
+    """Runs each task in the caller's context, with its settings for kernels, NumPy and decimals."""
+
+    def submit(
+        self, task: Callable[..., Output], /, *arguments: object, **named: object
+    ) -> Future[Output]:
+        return super().submit(copy_context().run, partial(task, *arguments, **named))
+
+
 @cache
 def thread_pool(jobs: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(jobs - 1)
+    return _Pool(jobs - 1)
 
 
 def run_tasks(tasks: Iterable[Task], jobs: int) -> None:
@@ -46,7 +55,7 @@ def run_tasks(tasks: Iterable[Task], jobs: int) -> None:
 
 
 def in_parallel(work: Callable[[Item], Output], items: Sequence[Item], jobs: int) -> list[Output]:
-    """Return `work(item)` for each item, computed under the caller's NumPy and decimal settings."""
+    """Return `work(item)` for each item."""
     if min(jobs, len(items)) <= 1:
         return [work(item) for item in items]
     outputs: dict[int, Output] = {}
@@ -55,5 +64,5 @@ def in_parallel(work: Callable[[Item], Output], items: Sequence[Item], jobs: int
         outputs[position] = work(items[position])
 
     positions = range(len(items))
-    run_tasks([partial(copy_context().run, run, position) for position in positions], jobs)
+    run_tasks([partial(run, position) for position in positions], jobs)
     return [outputs[position] for position in positions]

@@ -72,8 +72,9 @@ def _graph_space(graph: object, weight: str | None, weights_optional: bool) -> G
         raise InputError(f"expected a networkx graph or a sparse matrix, got {shorten(graph)}")
     if graph.is_directed() or graph.is_multigraph():
         log.info("read as an undirected graph, keeping the lightest of parallel edges")
-    weight = _weight_name([data for _, _, data in graph.edges(data=True)], weight)
-    edges = [(u, v, data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
+    with_data = list(iter(graph.edges(data=True)))  # `list` alone would count them first
+    weight = _weight_name([data for _, _, data in with_data], weight)
+    edges = [(u, v, data.get(weight, 1)) for u, v, data in with_data]
     if not weights_optional:
         for _, _, length in edges[:WEIGHTS_SAMPLED]:
             if warn_if_nearly_rational(length, "an edge's weight"):

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("scatterdim")
 
 # Up to this many vertices, Floyd and Warshall's method is quicker than importing SciPy.
-ALL_PAIRS_AT_ONCE = 64
+ALL_PAIRS_AT_ONCE = 128
 # Rows of keys are kept until they have this many cells.
 CACHED_CELLS = 2**24
 # Doubles add integers below this exactly.
@@ -94,7 +94,7 @@ class GraphSpace(Space):
     def keys(self, sources: Indices, targets: Indices) -> np.ndarray:
         targets = np.asarray(targets, int)
         if len(self) <= ALL_PAIRS_AT_ONCE:
-            return self._all_pairs[np.asarray(sources, int)][:, targets]
+            return self._all_pairs.take(np.asarray(sources, int), axis=0).take(targets, axis=1)
         wanted = np.asarray(sources, int).tolist()
         missing = [source for source in dict.fromkeys(wanted) if source not in self._rows]
         fresh = dict(zip(missing, self._compute_rows(missing), strict=True))
@@ -311,6 +311,14 @@ def graph_from_labelled_edges(
     vertices, ends = numbered_ends(((u, v) for u, v, _ in edges), labels)
 
     def weights() -> Iterable[Fraction]:
-        return (non_negative(weight, f"the weight of {u}–{v}") for u, v, weight in edges)
+        # Most graphs have few distinct whole weights, so each is read only once.
+        known: dict[int, Fraction] = {}
+        for u, v, weight in edges:
+            if type(weight) is not int:
+                yield non_negative(weight, f"the weight of {u}–{v}")
+                continue
+            if weight not in known:
+                known[weight] = non_negative(weight, f"the weight of {u}–{v}")
+            yield known[weight]
 
     return weighted_graph(vertices, ends, weights, weights_optional)

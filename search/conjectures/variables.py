@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 import networkx as nx
 
 from scatterdim.certificates.document import Certificate
+from scatterdim.compiled.kernels import uncompiled
 from scatterdim.definitions.decomposition import TreeDecomposition
 from scatterdim.definitions.scattering import Pattern, Scattering
 from scatterdim.dimension.api import DimensionResult, scatter_dimension
@@ -24,6 +25,7 @@ from scatterdim.structure.planarity import PlanarityResult
 from scatterdim.structure.treedepth import TreedepthSearch
 from scatterdim.structure.treewidth.api import treewidth
 from scatterdim.structure.treewidth.elimination import Bags, eliminate, width
+from search.conjectures.girth import NO_CYCLE, girth_of
 from search.conjectures.intervals import Interval
 from search.conjectures.subject import Subject
 
@@ -87,25 +89,9 @@ def _max_weight(subject: Subject) -> Interval:
 
 
 def _girth(subject: Subject) -> Interval:
-    """Search breadth first from each vertex, among the later ones, until two branches meet."""
-    masks = subject.masks
-    girth = math.inf
-    for root in range(subject.size):
-        level = 1 << root
-        unseen = -2 * level
-        length = 1
-        while level and length < girth:
-            reached = 0
-            for vertex in members(level):
-                if masks[vertex] & level:
-                    girth = length
-                elif masks[vertex] & reached:
-                    girth = min(girth, length + 1)
-                reached |= masks[vertex] & unseen
-            level = reached
-            unseen ^= reached
-            length += 2
-    return Interval.of(girth)
+    with uncompiled():  # its masks may be longer than a word
+        girth = girth_of(subject.masks)
+    return Interval.of(math.inf if girth == NO_CYCLE else girth)
 
 
 def _with_own_bounds(certificate: Certificate) -> Proof:

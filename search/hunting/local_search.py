@@ -17,10 +17,8 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
-from scatterdim.compiled.kernels import compile_unless_interrupted
 from scatterdim.errors import InputError, counted
 from scatterdim.running.budget import Budget
 from search.classes.graphs import GraphClass
@@ -108,7 +106,7 @@ class LocalSearchHunt(GraphHunt[LocalRun, LocalOutcome]):
         # Fresh runs begin at one of these, since a predicate may refuse a single vertex.
         self.small_starts: list[Core] = []
         self.small_graphs_tried = 0
-        compile_unless_interrupted(partial(load_scoring_kernels, options.pattern))
+        load_scoring_kernels(options.pattern)
         for core in [*resources.checkpoint.loaded.cores, *options.cores]:
             if options.is_met_by(core.spec) and core.graph() in within:
                 self._offer(core.graph())

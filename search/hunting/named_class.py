@@ -18,7 +18,6 @@ import math
 from bisect import bisect_right
 from dataclasses import replace
 
-from scatterdim.compiled.kernels import compile_unless_interrupted
 from scatterdim.definitions.scattering import Pattern
 from search.classes.graphs import GraphClass
 from search.constructions import families, products
@@ -27,11 +26,11 @@ from search.finds.cores import Core, CoreSpec, LeafPair
 from search.finds.find import Find
 from search.hunting import starts
 from search.hunting.annealing.annealer import (
+    ANNEALING_KERNELS,
     SMALLEST_CORE,
     AnnealingOutcome,
     AnnealingRun,
     anneal,
-    load_annealing_kernels,
 )
 from search.hunting.annealing.state import LARGEST_CORE
 from search.hunting.base import GraphHunt, HuntOptions, HuntResources
@@ -108,7 +107,7 @@ class AnnealingHunt(GraphHunt[AnnealingRun, AnnealingOutcome]):
         self._offer_starts()
         self._reserve_checking_time()
         if not (self.is_done or resources.budget.spent):
-            compile_unless_interrupted(load_annealing_kernels)
+            ANNEALING_KERNELS.load()
 
     def _offer_starts(self) -> None:
         options = self.options

@@ -21,13 +21,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from scatterdim.certificates.scattering import check_scattering
-from scatterdim.compiled.kernels import compile_unless_interrupted, kernel, lean_kernel
+from scatterdim.compiled.kernels import KernelGroup, kernel, lean_kernel
 from scatterdim.definitions.scattering import Pattern
 from scatterdim.dimension.api import scatter_dimension
 from scatterdim.errors import InputError, counted
@@ -100,7 +99,7 @@ class NormedSpaceHunt(Hunt[HoppingRun, HoppingOutcome]):
         for rows in (saved, self._construction(), *map(self._scattering_in, options.starts)):
             self.best = max(self.best, rows[: 2 * self.most_pairs], key=len)
         if not (self.is_done or resources.budget.spent):
-            compile_unless_interrupted(_load_kernels)
+            _KERNELS.load()
 
     def _construction(self) -> Rows:
         if self.options.from_scratch or self.options.pattern is not Pattern.SCATTERING:
@@ -246,8 +245,7 @@ def _with_new_pair(
     return np.insert(rows, 2 * position, together[2 * pair : 2 * pair + 2], axis=0)
 
 
-@cache
-def _load_kernels() -> None:
+def _hop_once() -> None:
     start = np.zeros((0, 1))
     _hop(
         HoppingRun(
@@ -406,3 +404,6 @@ def _distance(rows: np.ndarray, a: int, b: int, exponent: float) -> float:
         else:
             total += difference
     return math.sqrt(total) if exponent == 2 else total
+
+
+_KERNELS = KernelGroup(_hop_once, compile_seconds=3)

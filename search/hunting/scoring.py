@@ -6,26 +6,25 @@ that it had before a move.
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
 from scatterdim.definitions.scattering import Pairs, Pattern
+from scatterdim.dimension.api import KERNELS
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.matrices import RelationMatrices
 from scatterdim.dimension.pattern_search import PatternSearch
-from scatterdim.dimension.pattern_solver import load_pattern_kernels
+from scatterdim.dimension.pattern_solver import PATTERN_KERNELS
 from scatterdim.dimension.settings import PruningRules
-from scatterdim.dimension.small import longest_in_small_instance
+from scatterdim.dimension.small import MOST_CENTERS, longest_in_small_instance
 from scatterdim.running.budget import Budget
 from search.finds.weighted import WeightedGraph, far_distance
 
 # A graph with more vertices is too slow to score or to shrink.
 LARGEST_SCORED_GRAPH = 700
-# Up to this many vertices and states, the exact search in one kernel call is the quickest.
-EXACT_SEARCH_VERTICES = 160
+# Where it can, the exact search in one kernel call is tried first, for up to this many states.
 EXACT_SEARCH_STATES = 6_000
-# Beyond either limit, a beam search of this width takes over.
+# Otherwise a beam search of this width takes over.
 BEAM_WIDTH = 32
 BEAM_MEMORY_BYTES = 2**30
 # A comatching or a ladder always comes from a beam search, which may take this long.
@@ -46,7 +45,7 @@ def scored(
     if graph.pattern is not Pattern.SCATTERING:
         search = PatternSearch(near, far, graph.pattern)
         pairs = search.run_pass(beam_width, longer_than, Budget(PATTERN_SECONDS, silent=True)).pairs
-    elif graph.size <= EXACT_SEARCH_VERTICES:
+    elif graph.size <= MOST_CENTERS:
         pairs = longest_in_small_instance(near, far, longer_than, EXACT_SEARCH_STATES)
     if pairs is None:
         pairs = _beam_search(near, far, longer_than, beam_width)
@@ -61,12 +60,5 @@ def _beam_search(near: np.ndarray, far: np.ndarray, longer_than: int, width: int
     return search.pairs
 
 
-@cache
 def load_scoring_kernels(pattern: Pattern) -> None:
-    """Compile the searches for a pattern, or load them from the cache, by running them on a tiny input."""
-    if pattern is not Pattern.SCATTERING:
-        load_pattern_kernels()
-        return
-    far = np.eye(3, dtype=bool)
-    longest_in_small_instance(~far, far, 0, EXACT_SEARCH_STATES)
-    _beam_search(~far, far, 0, 1)
+    (KERNELS if pattern is Pattern.SCATTERING else PATTERN_KERNELS).load()

@@ -4,12 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import chain
 
 import networkx as nx
 
-from scatterdim.compiled.kernels import compile_unless_interrupted
 from scatterdim.definitions.scattering import Pattern
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import InputError
@@ -81,7 +79,7 @@ def starting_graphs(
         yield graph
         if graph.size > LARGEST_SCORED_GRAPH or (graph.pairs and is_done()):
             continue
-        compile_unless_interrupted(partial(load_scoring_kernels, options.pattern))
+        load_scoring_kernels(options.pattern)
         if budget.reason is not Stop.INTERRUPTED:
             is_hurried = graph.pairs and budget.spent
             width = HURRIED_BEAM_WIDTH if is_hurried else START_BEAM_WIDTH

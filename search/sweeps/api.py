@@ -11,10 +11,11 @@ are not, so the histogram is computed and not certified.
 import logging
 import math
 import os
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from scatterdim.certificates.bundle import scattering_certificate
 from scatterdim.certificates.decomposition import graph_of
@@ -25,12 +26,6 @@ from scatterdim.dimension.api import checked_scattering
 from scatterdim.errors import InputError, counted, shorten
 from scatterdim.exact import Number, epsilon, positive, show, whole
 from scatterdim.files import access
-from scatterdim.formats.graphs.graph6 import (
-    INCREMENTAL,
-    decode_line,
-    encode_line,
-    strip_header,
-)
 from scatterdim.hints import option
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.scene import Scene
@@ -47,21 +42,25 @@ from search.interrupted import Interrupted, WorkersLost
 from search.sweeps.batches import (
     SMALL_GRAPH,
     Batch,
-    GraphAnswer,
+    BatchAnswer,
     SweepQuestion,
-    size_of,
     solve_batch,
     space_of,
 )
 from search.sweeps.store import GraphRow, Store, open_store, table_for
-from search.sweeps.streams import GraphSource, lines_of
+from search.sweeps.streams import GraphSource, graphs_of
+from search.sweeps.tally import Tally
 from search.workers.pool import run_tasks
 
 log = logging.getLogger("scatterdim")
 
 # A batch is one task for a worker, and one transaction of the store. It is full when its lines have
-# this many characters, so a batch of larger graphs holds fewer of them.
-BATCH_CHARACTERS = 4_000
+# enough characters to take about `BATCH_SECONDS`, at the last batch's speed and within these limits.
+BATCH_SECONDS = 0.5
+LEAST_BATCH_CHARACTERS = 4_000
+MOST_BATCH_CHARACTERS = 2**20
+# Nor is it more than this share of all earlier batches, so that a short stream keeps all workers busy.
+MOST_BATCH_SHARE = 1 / 4
 # Even one edge would take long under more weights than this.
 LARGEST_WEIGHT = 1_000
 
@@ -304,22 +303,22 @@ def sweep(
     formula = read_conjecture(
         conjecture, invariants, sought, has_processes=jobs > 1 and not scheduler
     )
-    question = SweepQuestion(eps, fixed_radius, time_limit, formula, sought, max_weight)
+    question = SweepQuestion(
+        eps, fixed_radius, time_limit, formula, sought, max_weight, bool(store)
+    )
     table = table_for(sought, max_weight)
     name = str(graphs) if isinstance(graphs, str | os.PathLike) else "the stream"
-    with (
-        CtrlC() as ctrl_c,
-        open_store(store, table, str(eps), str(fixed_radius or "all")) as opened,
-    ):
-        state = _SweepState(opened, name, question)
-        batches = state.batches(lines_of(graphs))
+    opening: AbstractContextManager[Store | None] = nullcontext()
+    if store:
+        opening = open_store(store, table, str(eps), str(fixed_radius or "all"))
+    with CtrlC() as ctrl_c, opening as opened:
+        state = _SweepState(opened, question)
+        batches = state.batches(graphs_of(graphs, name))
         solved = run_tasks(solve_batch, batches, state.budget, jobs=jobs, scheduler=scheduler)
         try:
             with ctrl_c.caught(), closing(solved):
-                for answers in solved:
-                    opened.add(answer.row for answer in answers if answer.is_new)
-                    for answer in answers:
-                        state.count(answer)
+                for answer in solved:
+                    state.record(answer)
         except WorkersLost as loss:
             message = str(loss)
             if store:
@@ -337,148 +336,120 @@ def sweep(
 class _SweepState:
     """The main process's side of a sweep: it makes the batches, and adds up their answers."""
 
-    def __init__(self, store: Store, source_name: str, question: SweepQuestion) -> None:
+    def __init__(self, store: Store | None, question: SweepQuestion) -> None:
         self.store = store
-        self.source_name = source_name
         self.question = question
         # The sweep as a whole has no time limit, so only Ctrl-C spends this budget.
         self.budget = Budget()
-        self.histogram: Counter[int] = Counter()
-        self.open = 0
-        self.resumed = 0
-        self.best: GraphRow | None = None
-        self.counterexample: GraphRow | None = None
-        # A size is a pair of the numbers of vertices and edges.
-        self.counterexample_size: tuple[float, float] = (math.inf, math.inf)
-        self.undecided_by_size: Counter[tuple[int, int]] = Counter()
+        self.tally = Tally()
         self.input_error: InputError | None = None
+        self._characters_done = 0
+        self._characters_per_second = math.inf
 
-    def batches(self, lines: Iterable[str]) -> Iterator[Batch]:
+    def batches(self, graphs: Iterable[tuple[list[str], int]]) -> Iterator[Batch]:
         """Yield the work that the store leaves to do, and count the graphs that need none.
 
         A bad line ends the stream and sets `input_error`, so that the graphs before it are still
         solved and stored.
         """
-        batch: list[str | GraphRow] = []
-        characters = 0
-        number = 0
-        previous = ""
+        batch: list[str] = []
+        room = self._batch_characters
         try:
-            for number, line in enumerate(lines, 1):  # noqa: B007 (the error names it)
-                if self.budget.spent:
-                    return
-                graph = _graph_on_line(line, previous)
-                if not graph:
-                    continue
-                previous = graph
-                row = self.store.settled(graph)
-                if row and not self.question.conjecture:
-                    self.count(GraphAnswer(row, is_new=False, holds=True))
-                    continue
-                vertices, _ = decode_line(graph)
-                batch.append(row or graph)
-                characters += len(graph)
+            for lines, vertices in graphs:
                 # A graph that may take its whole time limit ends its batch.
                 is_slow = vertices > SMALL_GRAPH or self.question.max_weight > 1
-                if characters >= BATCH_CHARACTERS or is_slow:
-                    yield Batch(self.question, batch, self.counterexample_size)
-                    batch = []
-                    characters = 0
+                taken = 0
+                while taken < len(lines):
+                    if self.budget.spent:
+                        return
+                    count = 1 if is_slow else math.ceil(room / len(lines[0]))
+                    more = lines[taken : taken + count]
+                    taken += count
+                    batch += more
+                    room -= len(more) * len(lines[0])
+                    if room <= 0 or is_slow:
+                        yield from self._unless_settled(batch)
+                        batch = []
+                        room = self._batch_characters
         except InputError as error:
             self.input_error = error
-            if number:
-                self.input_error = InputError(f"{self.source_name}: line {number}: {error}")
-        if batch:
-            yield Batch(self.question, batch, self.counterexample_size)
+        yield from self._unless_settled(batch)
 
-    def count(self, answer: GraphAnswer) -> None:
-        """Add one graph. Ties go to the least line, so the order of the answers does not matter."""
-        row = answer.row
-        if not answer.is_new:
-            self.resumed += 1
-        if row.lower == row.upper:
-            self.histogram[row.lower] += 1
-        else:
-            self.open += 1
-        if self.best is None or (-row.lower, row.graph) < (-self.best.lower, self.best.graph):
-            self.best = row
-        if answer.holds is None:
-            self.undecided_by_size[size_of(row.graph)] += 1
-        elif found := answer.counterexample:
-            earlier = self.counterexample or found
-            self.counterexample = min(found, earlier, key=lambda r: (size_of(r.graph), r.graph))
-            self.counterexample_size = size_of(self.counterexample.graph)
-        if self.budget.progress_is_due:
-            settled = _graph_count(self.histogram.total())
-            self.budget.progress("%s; longest scattering %d", settled, self.best.lower)
+    @property
+    def _batch_characters(self) -> float:
+        by_time = BATCH_SECONDS * self._characters_per_second
+        by_share = MOST_BATCH_SHARE * self._characters_done
+        return min(max(LEAST_BATCH_CHARACTERS, min(by_time, by_share)), MOST_BATCH_CHARACTERS)
+
+    def _unless_settled(self, lines: list[str]) -> Iterator[Batch]:
+        """Yield a batch of these lines. Without a conjecture, those in the store are counted at once."""
+        self._characters_done += sum(map(len, lines))
+        settled = self.store.settled(lines) if self.store else {}
+        if settled and not self.question.conjecture:
+            known = [line for line in lines if line in settled]
+            lengths = [settled[line] for line in known]
+            self.tally.resumed += len(known)
+            self.tally.count_settled(
+                known, np.array(lengths), lambda i: GraphRow(known[i], lengths[i], lengths[i], None)
+            )
+            self._report_progress()
+            lines = [line for line in lines if line not in settled]
+            settled = {}
+        if lines:
+            yield Batch(self.question, lines, settled, self.tally.counterexample_size)
+
+    def record(self, answer: BatchAnswer) -> None:
+        if self.store:
+            self.store.add(answer.new_rows)
+        self.tally.merge(answer.tally)
+        self._characters_per_second = answer.characters_per_second
+        self._report_progress()
+
+    def _report_progress(self) -> None:
+        if self.tally.best and self.budget.progress_is_due:
+            settled = _graph_count(self.tally.histogram.total())
+            self.budget.progress("%s; longest scattering %d", settled, self.tally.best.lower)
 
     def result(self) -> SweepResult:
         """Sum up the sweep, and check its best scattering and its counterexample again."""
-        stop = self.budget.reason_or(Stop.TIME_LIMIT if self.open else Stop.COMPLETE)
-        histogram = dict(sorted(self.histogram.items()))
+        tally = self.tally
         question = self.question
         result = SweepResult(
-            histogram,
-            self.open,
-            self.resumed,
-            None,
-            None,
-            stop,
+            histogram=dict(sorted(tally.histogram.items())),
+            open=tally.open,
+            resumed=tally.resumed,
+            best_graph=None,
+            best=None,
+            stop=self.budget.reason_or(Stop.TIME_LIMIT if tally.open else Stop.COMPLETE),
             pattern=question.pattern,
             max_weight=question.max_weight,
         )
-        if self.best:
+        if tally.best:
+            best, scattering = self._checked(tally.best)
             result = replace(
-                result,
-                best_graph=self.best.graph,
-                best=self._checked(self.best),
-                best_weights=self.best.weights,
+                result, best_graph=best.graph, best=scattering, best_weights=best.weights
             )
-        conjecture = self.question.conjecture
-        if conjecture is None:
+        if question.conjecture is None:
             return result
-        undecided = sum(
-            count
-            for size, count in self.undecided_by_size.items()
-            if size <= self.counterexample_size
-        )
-        result = replace(result, conjecture=conjecture.text, undecided=undecided)
-        if self.counterexample is None:
+        result = replace(result, conjecture=question.conjecture.text, undecided=tally.undecided)
+        if tally.counterexample is None:
             return result
-        line = self.counterexample.graph
-        scattering = self._checked(self.counterexample)
-        seconds = 2 * (self.question.time_limit or math.inf)
-        found = counterexample(
-            conjecture,
-            space_of(line, self.counterexample.weights),
-            scattering,
-            self.question.radius,
-            seconds,
-        )
+        row, scattering = self._checked(tally.counterexample)
+        space = space_of(row.graph, row.weights)
+        seconds = 2 * (question.time_limit or math.inf)
+        found = counterexample(question.conjecture, space, scattering, question.radius, seconds)
         if found is None:
-            log.warning("the counterexample %s did not hold up to a second look", line)
-            return replace(result, undecided=undecided + 1)
-        return replace(result, counterexample=found, counterexample_graph=line)
+            log.warning("the counterexample %s did not hold up to a second look", row.graph)
+            return replace(result, undecided=tally.undecided + 1)
+        return replace(result, counterexample=found, counterexample_graph=row.graph)
 
-    def _checked(self, row: GraphRow) -> Scattering:
-        return checked_scattering(
-            space_of(row.graph, row.weights),
-            row.pairs,
-            self.question.eps,
-            self.question.radius,
-            self.question.pattern,
+    def _checked(self, row: GraphRow) -> tuple[GraphRow, Scattering]:
+        """Read the row's pairs from the store if they are there, and have the checker confirm them."""
+        if self.store and row.pairs is None:
+            row = self.store.with_pairs(row)
+        assert row.pairs is not None
+        question = self.question
+        space = space_of(row.graph, row.weights)
+        return row, checked_scattering(
+            space, row.pairs, question.eps, question.radius, question.pattern
         )
-
-
-def _graph_on_line(line: str, previous: str) -> str:
-    """Return the graph6 or sparse6 text on a line, or "" if there is none.
-
-    A line of incremental sparse6 gives only the changes to the `previous` graph. It is written out in
-    full, because the store uses the text as its key.
-    """
-    words = line.split()
-    graph = strip_header(words[0]) if words else ""
-    if not graph.startswith(INCREMENTAL):
-        return graph
-    before = decode_line(previous) if previous else None
-    return encode_line(decode_line(graph, before))

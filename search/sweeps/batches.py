@@ -1,23 +1,26 @@
 """The worker's side of a sweep: solve one batch of graphs, and test the conjecture on them.
 
-A batch holds all that a worker needs. Only the main process uses the store.
+A batch holds all that a worker needs. Only the main process uses the store. Small graphs are solved in
+bulk (small_graphs.py), and get a turn of their own only if that leaves something open.
 """
 
-import math
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from itertools import product, repeat
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
 
-from scatterdim.compiled.kernels import compile_unless_interrupted
-from scatterdim.definitions.scattering import Pairs, Pattern
+from scatterdim.definitions.scattering import Pattern
 from scatterdim.dimension.api import scatter_dimension
-from scatterdim.dimension.small import longest_in_small_instance
-from scatterdim.formats.graphs.graph6 import decode_line, space_of_line
+from scatterdim.formats.graphs.graph6 import (
+    adjacency_matrices,
+    decode_line,
+    short_graph6_size,
+    space_of_line,
+)
 from scatterdim.running.budget import Budget
 from scatterdim.spaces import Space
 from search.conjectures.formula import Conjecture
@@ -25,12 +28,18 @@ from search.conjectures.intervals import Interval
 from search.conjectures.invariants import Invariants
 from search.conjectures.subject import Subject
 from search.conjectures.variables import LENGTH_NAMES
-from search.finds.weighted import UNREACHABLE, WeightedGraph, edge
-from search.sweeps.store import GraphRow
+from search.finds.weighted import WeightedGraph, edge
+from search.sweeps.small_graphs import SWEEP_KERNELS, UNSOLVED, SmallGraphs, graphs_per_call
+from search.sweeps.store import GraphRow, StoredRow, scattering_text
+from search.sweeps.tally import GraphSize, Tally
 
 # Graphs with up to this many vertices skip the general solver, whose set-up would take most of their
 # time.
 SMALL_GRAPH = 32
+# A batch of unweighted graphs with up to this many characters starts uncompiled.
+MOST_UNCOMPILED_CHARACTERS = 1_000
+# Each call for a graph's weights takes this many times as many as the last, while they fit.
+WEIGHTS_GROWTH = 8
 # The dimension gets this share of a graph's time if the conjecture needs other searches too.
 DIMENSION_SHARE = 0.5
 # The lower bound of the row that stands for the weights which the time limit has left out.
@@ -48,26 +57,23 @@ class SweepQuestion:
     pattern: Pattern
     # Each edge takes every whole weight from 1 to this.
     max_weight: int
+    has_store: bool
 
 
 class Batch(NamedTuple):
     question: SweepQuestion
-    # A line is a graph to solve. A row is one that the store has settled, on which only the conjecture
-    # is left to test.
-    graphs: list[str | GraphRow]
-    # The numbers of vertices and edges of the smallest counterexample so far. The conjecture is not
-    # tested on larger graphs.
-    counterexample_size: tuple[float, float]
+    lines: list[str]
+    # The dimensions that the store has for some of them. On those, only the conjecture is left to test.
+    settled: dict[str, int]
+    # The size of the smallest counterexample so far.
+    counterexample_size: GraphSize
 
 
-class GraphAnswer(NamedTuple):
-    row: GraphRow
-    # False if the row came from the store.
-    is_new: bool
-    # Whether the conjecture holds, or None if that is open. It is True where nothing was tested.
-    holds: bool | None
-    # If it fails, the graph with the weights under which it does.
-    counterexample: GraphRow | None = None
+class BatchAnswer(NamedTuple):
+    tally: Tally
+    # The rows to add to the store, if there is one.
+    new_rows: list[StoredRow]
+    characters_per_second: float
 
 
 def _simple_graph(line: str) -> tuple[int, list[tuple[int, int]]]:
@@ -76,8 +82,7 @@ def _simple_graph(line: str) -> tuple[int, list[tuple[int, int]]]:
     return vertices, sorted({edge(u, v) for u, v in edges if u != v})
 
 
-def size_of(line: str) -> tuple[int, int]:
-    """Return a graph's numbers of vertices and of edges."""
+def _size_of(line: str) -> GraphSize:
     vertices, edges = _simple_graph(line)
     return vertices, len(edges)
 
@@ -90,124 +95,204 @@ def space_of(line: str, weights: tuple[int, ...] | None) -> Space:
     return WeightedGraph(vertices, dict(zip(edges, weights, strict=True)), 1).to_space()
 
 
-def solve_batch(batch: Batch) -> list[GraphAnswer]:
-    """Return the answers for the graphs of a batch, in order. Ctrl-C cuts the list short."""
-    question = batch.question
-    counterexample_size = batch.counterexample_size
+def solve_batch(batch: Batch) -> BatchAnswer:
+    """Sweep the graphs of a batch. After Ctrl-C, the answer covers only some of them."""
+    solver = _BatchSolver(batch)
     until_ctrl_c = Budget()
-    answers: list[GraphAnswer] = []
-    has_unsolved = any(isinstance(graph, str) for graph in batch.graphs)
-    if has_unsolved and not compile_unless_interrupted(_load_kernels):
-        return answers
-    for graph in batch.graphs:
-        if until_ctrl_c.spent:
-            break
-        line = graph.graph if isinstance(graph, GraphRow) else graph
-        is_tested = bool(question.conjecture) and size_of(line) <= counterexample_size
-        answers.append(_answer(graph, question, question.conjecture if is_tested else None))
-        if answers[-1].counterexample:
-            counterexample_size = size_of(line)
-    return answers
+    characters = sum(map(len, batch.lines))
+    is_weighted = batch.question.max_weight > 1
+    is_in_bulk = batch.question.pattern is Pattern.SCATTERING and not is_weighted
+    is_small = characters <= MOST_UNCOMPILED_CHARACTERS and not is_weighted
+    with SWEEP_KERNELS.ready_for(small_input=is_small):
+        for vertices, lines in _by_vertices(batch.lines).items():
+            step = graphs_per_call(vertices) if is_in_bulk and vertices <= SMALL_GRAPH else 0
+            for start in range(0, len(lines), step or 1):
+                if until_ctrl_c.spent:
+                    break
+                if step:
+                    solver.sweep_in_bulk(lines[start : start + step], vertices)
+                else:
+                    solver.sweep_one(lines[start])
+    return BatchAnswer(solver.tally, solver.new_rows, characters / (until_ctrl_c.elapsed or 1))
 
 
-def _answer(
-    graph: str | GraphRow, question: SweepQuestion, conjecture: Conjecture | None
-) -> GraphAnswer:
-    """Solve a graph under all its weights, or take the store's row, and test the conjecture on each."""
-    budget = Budget(question.time_limit)
-    is_new = isinstance(graph, str)
-    rows: Iterable[GraphRow]
-    if isinstance(graph, GraphRow) and (question.max_weight == 1 or conjecture is None):
-        rows = [graph]
-    else:
-        rows = _rows(graph if isinstance(graph, str) else graph.graph, question, budget)
-    best = counterexample = None
-    upper = 0
-    holds: bool | None = True
-    for row in rows:
-        upper = max(upper, row.upper)
-        if best is None or row.lower > best.lower:
-            best = row
-        if conjecture and not counterexample:
-            truth = _truth(conjecture, row, question, budget)
-            holds = holds if truth else truth
-            counterexample = row if truth is False else None
-    assert best is not None
-    row = graph if isinstance(graph, GraphRow) else best._replace(upper=upper)
-    return GraphAnswer(row, is_new, holds, counterexample)
+def _by_vertices(lines: list[str]) -> dict[int, list[str]]:
+    groups = defaultdict(list)
+    for line in lines:
+        groups[short_graph6_size(line[0]) or decode_line(line).size].append(line)
+    return dict(sorted(groups.items()))
 
 
-def _truth(
-    conjecture: Conjecture, row: GraphRow, question: SweepQuestion, budget: Budget
-) -> bool | None:
+class _BatchSolver:
+    def __init__(self, batch: Batch) -> None:
+        self.question = batch.question
+        self.settled = batch.settled
+        self.tally = Tally(counterexample_size=batch.counterexample_size)
+        self.new_rows: list[StoredRow] = []
+        self._until_ctrl_c = Budget()
+
+    def sweep_in_bulk(self, lines: list[str], vertices: int) -> None:
+        """Sweep small graphs that have this many vertices each."""
+        question = self.question
+        known = [self.settled.get(line, UNSOLVED) for line in lines] if self.settled else None
+        graphs = SmallGraphs(
+            adjacency_matrices(lines, vertices), question.eps, question.radius, known
+        )
+        lengths = graphs.lengths
+
+        def row_at(index: int) -> GraphRow:
+            length = int(lengths[index])
+            pairs = None if lines[index] in self.settled else graphs.pairs(index)
+            return GraphRow(lines[index], length, length, pairs)
+
+        is_counted = lengths != UNSOLVED
+        if question.conjecture:
+            suspects = np.flatnonzero(is_counted & graphs.may_refute(question.conjecture))
+            for edges, index in sorted(
+                zip(graphs.edge_counts[suspects].tolist(), suspects.tolist(), strict=True)
+            ):
+                if (vertices, edges) > self.tally.counterexample_size:
+                    break
+                if self._until_ctrl_c.spent:
+                    is_counted[index] = False
+                else:
+                    self._test(row_at(index), Budget(question.time_limit))
+        self.tally.count_settled(lines, np.where(is_counted, lengths, UNSOLVED), row_at)
+        if known:
+            self.tally.resumed += int(np.count_nonzero(is_counted & (np.array(known) != UNSOLVED)))
+        if question.has_store:
+            self.new_rows += [
+                (line, length, length, scattering_text(pairs))
+                for line, length, pairs in zip(
+                    lines, lengths.tolist(), graphs.all_pairs(), strict=True
+                )
+                if length != UNSOLVED and line not in self.settled
+            ]
+        for index in np.flatnonzero(lengths == UNSOLVED).tolist():
+            if not self._until_ctrl_c.spent:
+                self.sweep_one(lines[index])
+
+    def sweep_one(self, line: str) -> None:
+        """Solve a graph under all its weights, or take the store's length, and test the conjecture on each."""
+        question = self.question
+        budget = Budget(question.time_limit)
+        size = _size_of(line)
+        is_tested = question.conjecture is not None and size <= self.tally.counterexample_size
+        stored = None
+        if line in self.settled:
+            stored = GraphRow(line, self.settled[line], self.settled[line], None)
+        rows = _rows(line, question, budget, is_tested=is_tested)
+        if stored and (question.max_weight == 1 or not is_tested):
+            rows = iter([stored])
+        best = None
+        upper = 0
+        is_open = False
+        for row in rows:
+            upper = max(upper, row.upper)
+            if best is None or row.lower > best.lower:
+                best = row
+            if is_tested:
+                truth = _truth(row, question, budget)
+                is_open = truth is None or (is_open and truth)
+                if truth is False:
+                    self.tally.offer_counterexample(row, size)
+                    is_tested = False
+        assert best is not None
+        self.tally.undecided_by_size[size] += is_open
+        self.tally.count(stored or best._replace(upper=upper))
+        if stored:
+            self.tally.resumed += 1
+        elif question.has_store:
+            text = scattering_text(best.pairs, best.weights)
+            self.new_rows.append((line, best.lower, upper, text))
+
+    def _test(self, row: GraphRow, budget: Budget) -> None:
+        truth = _truth(row, self.question, budget)
+        if truth is None:
+            self.tally.undecided_by_size[_size_of(row.graph)] += 1
+        elif not truth:
+            self.tally.offer_counterexample(row, _size_of(row.graph))
+
+
+def _truth(row: GraphRow, question: SweepQuestion, budget: Budget) -> bool | None:
+    assert question.conjecture is not None
     if row.lower == UNSWEPT:
         return None
     length = LENGTH_NAMES[question.pattern]
     subject = Subject(space_of(row.graph, row.weights), question.eps, question.radius)
-    invariants = Invariants(conjecture, subject, {length: Interval.of(row.lower, row.upper)})
-    return invariants.decide(budget, skipped=[length])
+    known = {length: Interval.of(row.lower, row.upper)}
+    return Invariants(question.conjecture, subject, known).decide(budget, skipped=[length])
 
 
-def _rows(line: str, question: SweepQuestion, budget: Budget) -> Iterator[GraphRow]:
-    """Yield the graph's row under each choice of weights. If time runs out, the last stands for the rest."""
+def _rows(
+    line: str, question: SweepQuestion, budget: Budget, *, is_tested: bool
+) -> Iterator[GraphRow]:
+    """Yield the graph's rows under those weights that may be the best, or may refute the conjecture.
+
+    If time runs out, the last row stands for the rest.
+    """
     vertices, edges = _simple_graph(line)
-    names = question.conjecture.variables if question.conjecture else {}
-    searched = {name for name, variable in names.items() if not variable.is_direct}
-    share = DIMENSION_SHARE if searched - {LENGTH_NAMES[question.pattern]} else 1
     if question.max_weight == 1:
-        yield _solve(line, vertices, edges, None, question, share * budget.remaining)
+        yield _solve(line, None, question, budget)
         return
-    for count, weights in enumerate(product(range(1, question.max_weight + 1), repeat=len(edges))):
+    all_weights = product(range(1, question.max_weight + 1), repeat=len(edges))
+    candidates: Iterator[GraphRow | tuple[int, ...]] = all_weights
+    if vertices <= SMALL_GRAPH and question.pattern is Pattern.SCATTERING:
+        conjecture = question.conjecture if is_tested else None
+        candidates = _sifted(line, all_weights, question, conjecture)
+    for count, candidate in enumerate(candidates):
         if count and budget.spent:
             yield GraphRow(line, UNSWEPT, vertices, [])
             return
-        yield _solve(line, vertices, edges, weights, question, share * budget.remaining)
+        if isinstance(candidate, GraphRow):
+            yield candidate
+        else:
+            yield _solve(line, candidate, question, budget)
+
+
+def _sifted(
+    line: str,
+    all_weights: Iterator[tuple[int, ...]],
+    question: SweepQuestion,
+    conjecture: Conjecture | None,
+) -> Iterator[GraphRow | tuple[int, ...]]:
+    """Solve a small graph under many weights at a time.
+
+    Of each call, yield the best row, those that may refute, and the weights that it left unsolved.
+    """
+    vertices, edges = _simple_graph(line)
+    u, v = np.array(edges, int).reshape(-1, 2).T
+    count = 1
+    while choices := list(islice(all_weights, count)):
+        matrices = np.zeros((len(choices), vertices, vertices), np.int32)
+        matrices[:, u, v] = matrices[:, v, u] = choices
+        graphs = SmallGraphs(matrices, question.eps, question.radius, None)
+        matters = graphs.lengths == UNSOLVED
+        matters[graphs.lengths.argmax()] = True
+        if conjecture:
+            matters |= graphs.may_refute(conjecture)
+        for index in np.flatnonzero(matters).tolist():
+            length = int(graphs.lengths[index])
+            if length == UNSOLVED:
+                yield choices[index]
+            else:
+                yield GraphRow(line, length, length, graphs.pairs(index), choices[index])
+        count = min(WEIGHTS_GROWTH * count, graphs_per_call(vertices))
 
 
 def _solve(
-    line: str,
-    vertices: int,
-    edges: list[tuple[int, int]],
-    weights: tuple[int, ...] | None,
-    question: SweepQuestion,
-    seconds: float,
+    line: str, weights: tuple[int, ...] | None, question: SweepQuestion, budget: Budget
 ) -> GraphRow:
-    if vertices <= SMALL_GRAPH and question.pattern is Pattern.SCATTERING:
-        graph = WeightedGraph(vertices, dict(zip(edges, weights or repeat(1), strict=False)), 1)
-        pairs = _longest_in_small_graph(graph, question.eps, question.radius)
-        if pairs is not None:
-            return GraphRow(line, len(pairs), len(pairs), pairs, weights)
+    """Run the general solver."""
+    names = question.conjecture.variables if question.conjecture else {}
+    searched = {name for name, variable in names.items() if not variable.is_direct}
+    share = DIMENSION_SHARE if searched - {LENGTH_NAMES[question.pattern]} else 1
     result = scatter_dimension(
         space_of(line, weights),
         question.eps,
         radius=question.radius,
         pattern=question.pattern,
-        time_limit=seconds,
+        time_limit=share * budget.remaining,
     )
     pairs = [(int(x), int(p)) for x, p in result.scattering]
     return GraphRow(line, result.lower, result.upper, pairs, weights)
-
-
-def _longest_in_small_graph(
-    graph: WeightedGraph, eps: Fraction, radius: Fraction | None
-) -> Pairs | None:
-    """Return a longest scattering, by one kernel call for each radius. None if a call gives up."""
-    distances = graph.distances()
-    largest = int(np.max(distances, initial=0, where=distances < UNREACHABLE))
-    # Lowering a radius to the next distance loses no scattering.
-    radii = np.unique(distances[distances <= largest]).tolist() if radius is None else [radius]
-    best: Pairs = []
-    for r in radii:
-        # The cap keeps vertices of different components far apart at every radius.
-        near = distances <= min(math.floor(r), largest)
-        far = distances > min(math.floor((1 + eps) * r), largest)
-        pairs = longest_in_small_instance(near, far, len(best))
-        if pairs is None:
-            return None
-        best = pairs or best
-    return best
-
-
-@cache
-def _load_kernels() -> None:
-    _longest_in_small_graph(WeightedGraph(2, {(0, 1): 1}, 1), Fraction(1, 2), None)

@@ -39,9 +39,12 @@ SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
 FROM pragma_application_id, pragma_user_version
 """
 SETTLED_QUERY = """
-SELECT lower, scattering FROM {table}
-WHERE eps = ? AND radius = ? AND graph = ? AND lower = upper
+SELECT graph, lower FROM {table}
+WHERE eps = ? AND radius = ? AND graph IN ({graphs}) AND lower = upper
 """
+# Older releases of SQLite take at most 999 parameters.
+GRAPHS_PER_QUERY = 900
+SCATTERING_QUERY = "SELECT scattering FROM {table} WHERE eps = ? AND radius = ? AND graph = ?"
 UPSERT = """
 INSERT INTO {table} VALUES (?, ?, ?, ?, ?, ?)
 ON CONFLICT (eps, radius, graph) DO UPDATE SET
@@ -57,9 +60,18 @@ class GraphRow(NamedTuple):
     graph: str
     lower: int
     upper: int
-    pairs: Pairs
+    # None if they are in the store, and have not been read.
+    pairs: Pairs | None
     # The weights under which the pairs scatter, by the edges in rising order. None stands for all 1.
     weights: tuple[int, ...] | None = None
+
+
+# A row as the store takes it: the graph, the two bounds, and the text of the scattering.
+StoredRow = tuple[str, int, int, str]
+
+
+def scattering_text(pairs: object, weights: tuple[int, ...] | None = None) -> str:
+    return json.dumps(pairs if weights is None else {"pairs": pairs, "weights": weights})
 
 
 def table_for(pattern: Pattern, max_weight: int) -> str:
@@ -74,42 +86,40 @@ class Store:
     """The rows of one table that belong to one ε and one radius."""
 
     def __init__(self, connection: sqlite3.Connection, table: str, eps: str, radius: str) -> None:
-        self._settled_query = SETTLED_QUERY.format(table=table)
-        self._upsert = UPSERT.format(table=table)
         self._connection = connection
+        self._table = table
         self._key = (eps, radius)
 
-    def settled(self, graph: str) -> GraphRow | None:
-        """Return the graph's row if its dimension is known exactly, and else None."""
-        found = self._connection.execute(self._settled_query, (*self._key, graph)).fetchone()
-        if found is None:
-            return None
-        dimension, scattering = found
-        stored = json.loads(scattering)
+    def settled(self, graphs: list[str]) -> dict[str, int]:
+        """Return the dimension of each of these graphs for which it is known exactly."""
+        found: dict[str, int] = {}
+        for start in range(0, len(graphs), GRAPHS_PER_QUERY):
+            some = graphs[start : start + GRAPHS_PER_QUERY]
+            query = SETTLED_QUERY.format(table=self._table, graphs=",".join("?" * len(some)))
+            found.update(self._connection.execute(query, (*self._key, *some)))
+        return found
+
+    def with_pairs(self, row: GraphRow) -> GraphRow:
+        """Complete the row of a settled graph by its stored pairs and weights."""
+        query = SCATTERING_QUERY.format(table=self._table)
+        [text] = self._connection.execute(query, (*self._key, row.graph)).fetchone()
+        stored = json.loads(text)
         if isinstance(stored, dict):
-            return GraphRow(graph, dimension, dimension, stored["pairs"], tuple(stored["weights"]))
-        return GraphRow(graph, dimension, dimension, stored)
+            return row._replace(pairs=stored["pairs"], weights=tuple(stored["weights"]))
+        return row._replace(pairs=stored)
 
-    def add(self, rows: Iterable[GraphRow]) -> None:
+    def add(self, rows: Iterable[StoredRow]) -> None:
         """Write the rows in one transaction. A graph that has a row keeps the better of each bound."""
-        values = [
-            (*self._key, row.graph, row.lower, row.upper, _scattering_text(row)) for row in rows
-        ]
+        values = (self._key + row for row in rows)
         with self._connection:
-            self._connection.executemany(self._upsert, values)
-
-
-def _scattering_text(row: GraphRow) -> str:
-    if row.weights is None:
-        return json.dumps(row.pairs)
-    return json.dumps({"pairs": row.pairs, "weights": row.weights})
+            self._connection.executemany(UPSERT.format(table=self._table), values)
 
 
 @contextmanager
-def open_store(path: PathLike | None, table: str, eps: str, radius: str) -> Iterator[Store]:
-    """Open the store, or create it. Without a path, SQLite keeps it in a temporary file."""
+def open_store(path: PathLike, table: str, eps: str, radius: str) -> Iterator[Store]:
+    """Open the store, or create it."""
     try:
-        with closing(sqlite3.connect(path or "", timeout=LOCK_SECONDS)) as connection:
+        with closing(sqlite3.connect(path, timeout=LOCK_SECONDS)) as connection:
             owner, version, tables = connection.execute(IDENTITY_QUERY).fetchone()
             if not tables and not owner:
                 _add_table(connection, PLAIN_TABLE, 1)

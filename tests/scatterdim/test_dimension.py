@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 import scatterdim
 from scatterdim import check_scattering, scatter_dimension, verify
 from scatterdim.certificates.dimension.class_bounds import class_bound
-from scatterdim.dimension import api
 from scatterdim.dimension.api import solve
 from scatterdim.dimension.exhaustive import LayeredSearch
 from scatterdim.dimension.settings import DimensionSettings, PruningRules, SizeThresholds
@@ -48,6 +47,7 @@ def without(rule, settings):
 
 VARIANTS = [
     DimensionSettings(),
+    DimensionSettings(sizes=SizeThresholds(tiny_up_to=0)),
     LAYERED,
     *(
         without(rule, LAYERED)
@@ -92,7 +92,7 @@ def test_each_rule_on_and_off(settings, known, eps, radius):
 @pytest.mark.slow
 @given(known_spaces(), EPSILONS, st.none() | RADII)
 def test_without_any_table_of_distances(known, eps, radius):
-    with without_tables(large_above=0, coarse_centers=3) as sizes:
+    with without_tables(tiny_up_to=0, large_above=0, coarse_centers=3) as sizes:
         result = solve(known.space, eps, radius, DimensionSettings(sizes=sizes), None)
         assert_certified(result, expected(known, eps, radius))
 
@@ -275,7 +275,6 @@ def test_a_time_limit_gives_an_interval_with_evidence(method, radius):
 
 
 def test_an_interrupt_gives_the_interval_so_far():
-    api._solve_a_toy.cache_clear()
     budget.interrupt.set()
     try:
         result = scatter_dimension(nx.grid_2d_graph(9, 9), "1/4")

@@ -130,7 +130,9 @@ def test_sets_in_bulk_agree_with_sets_one_by_one(seed, width):
 )
 def test_no_proof_shows_less_than_the_truth(known, eps, radius, route, rng):
     large_above, small_ball = route
-    sizes = SizeThresholds(theorems_above=0, large_above=large_above, small_ball=small_ball)
+    sizes = SizeThresholds(
+        tiny_up_to=0, theorems_above=0, large_above=large_above, small_ball=small_ball
+    )
     certificate = solve(
         known.space, eps, radius, DimensionSettings(sizes=sizes), None
     ).certificate()

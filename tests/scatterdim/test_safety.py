@@ -153,7 +153,7 @@ from scatterdim.compiled.kernels import kernel
 def stepped(x):
     return x + STEP
 """
-CALL = "from mine.kernels import stepped; print(stepped(1), sum(stepped.stats.cache_hits.values()))"
+CALL = "from mine.kernels import stepped; print(stepped(1), sum(stepped.compiled.stats.cache_hits.values()))"
 FULL_DISK = f"""
 from numba.core.caching import IndexDataCacheFile
 def fail(*_): raise OSError({errno.ENOSPC}, "No space left on device")
@@ -188,11 +188,11 @@ def test_the_cache_follows_other_files_and_survives_faults(folder):
 def test_compiling_counts_against_no_budget(monkeypatch):
     import numba
 
-    import scatterdim.compiled.kernels
+    import scatterdim.compiled.compiler
 
     seconds = [0.0]
     monkeypatch.setattr(budget, "clock", budget.Clock())
-    monkeypatch.setattr(scatterdim.compiled.kernels, "clock", budget.clock)
+    monkeypatch.setattr(scatterdim.compiled.compiler, "clock", budget.clock)
     monkeypatch.setattr(budget, "time", type("Time", (), {"perf_counter": lambda: seconds[0]}))
 
     def slow_to_compile(x):

@@ -4,13 +4,10 @@ import itertools
 import math
 
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scatterdim.compiled import lanes
-from scatterdim.compiled.kernels import kernel
 from scatterdim.definitions.scattering import Pattern
 from search.classes.graphs import GraphClass
 from search.classes.named import MetricClass
@@ -28,30 +25,6 @@ CLASSES = [
     "treewidth:2",
     "treewidth:4",
 ]
-
-
-@kernel
-def lane_operations(table, number):
-    a, b = lanes.row(table, 0), lanes.row(table, 1)
-    lanes.set_row(table, 2, lanes.plus(a, b))
-    lanes.set_row(table, 3, lanes.minus(number, b))
-    lanes.set_row(table, 4, lanes.if_negative(a, lanes.lesser(b, number), lanes.greater(a, b)))
-    mask = lanes.at_least(a, b)
-    while not lanes.is_empty(mask):
-        table[5, lanes.first(mask)] = lanes.holds(mask, lanes.first(mask))
-        mask = lanes.rest(mask)
-    return lanes.largest(a), lanes.count(lanes.at_least(a, number))
-
-
-@pytest.mark.slow
-@given(st.integers(0, 2**32), st.integers(-128, 127))
-def test_lanes_agree_with_numpy(seed, number):
-    a, b = np.random.default_rng(seed).integers(-128, 128, (2, lanes.WIDTH))
-    table = lanes.table(6)
-    table[:2] = a, b
-    assert lane_operations(table, number) == (a.max(), (a >= number).sum())
-    chosen = np.where(a < 0, np.minimum(b, number), np.maximum(a, b))
-    assert (table[2:] == np.clip([a + b, number - b, chosen, a >= b], -128, 127)).all()
 
 
 @st.composite

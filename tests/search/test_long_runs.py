@@ -88,10 +88,10 @@ def test_ctrl_c_at_a_terminal_ends_a_sweep_with_its_result(write, tmp_path):
     ("command", "last_kernel"),
     [
         ("hunt --class planar --eps 0.3 --from-scratch", "metropolis.metropolis_steps-*"),
-        ("dim example:lesmis --eps 1/4", "small._search-*"),
-        ("sweep atlas --eps 1/4", "small._search-*"),
-        ("treewidth example:grid", "kernels.advance-*"),
-        ("cluster example:lesmis -k 8", "ascent.ascend-*"),
+        ("dim {grid} --eps 1/4", "matrices.moves_between-*"),
+        ("sweep atlas --eps 1/4", "small_graphs._girths-*"),
+        ("treewidth {grid}", "kernels.advance-*"),
+        ("cluster {grid} -k 8", "ascent.ascend-*"),
     ],
 )
 def test_ctrl_c_is_answered_while_compiling(tmp_path, command, last_kernel):
@@ -99,7 +99,9 @@ def test_ctrl_c_is_answered_while_compiling(tmp_path, command, last_kernel):
     sources = Path(__file__).parents[2].glob(f"[es]*/**/{module}.py")
     assert any(f"def {function}(" in source.read_text() for source in sources)
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    with started(*command.split(), "--json", env=cold) as process:
+    grid = tmp_path / "grid.g6"
+    nx.write_graph6(nx.grid_2d_graph(15, 15), grid)
+    with started(*command.format(grid=grid).split(), "--json", env=cold) as process:
         assert any("compiling" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         assert "interrupted" in process.stderr.readline() + process.stderr.readline()
@@ -219,7 +221,7 @@ def test_ctrl_c_reaches_dask_workers(local_cluster, tmp_path, monkeypatch):
 
 
 def test_a_scheduler_that_dies_leaves_a_store_to_resume(local_cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr(api, "BATCH_CHARACTERS", 100)
+    monkeypatch.setattr(api, "MOST_BATCH_CHARACTERS", 100)
 
     def stream():
         yield from LINES[:600]

@@ -9,11 +9,13 @@ from contextlib import closing
 from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pytest
 
-from scatterdim import InputError, verify
+from scatterdim import InputError, scatter_dimension, verify
 from search import sweep
-from search.sweeps import api, batches
+from search.sweeps import api, batches, streams
+from search.sweeps.small_graphs import UNSOLVED, SmallGraphs
 from tests.common import rows_in
 from tests.reference import Known, graph_squares, longest_anywhere, longest_pattern_anywhere
 
@@ -58,7 +60,7 @@ def test_a_killed_run_resumes(tmp_path, atlas):
 def test_dask_with_a_worker_killed_midway(tmp_path, atlas, monkeypatch):
     import distributed
 
-    monkeypatch.setattr(api, "BATCH_CHARACTERS", 100)
+    monkeypatch.setattr(api, "MOST_BATCH_CHARACTERS", 100)
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,
@@ -177,3 +179,48 @@ def test_a_conjecture_is_tested_under_all_weights(cli, tmp_path):
 def test_weights_that_the_time_limit_leaves_out_stay_open():
     result = sweep([nx.complete_graph(7)], "1/2", max_weight=9, time_limit=0.01, conjecture="n > 0")
     assert (result.open, result.undecided, result.stop) == (1, 1, "time_limit")
+
+
+CHEAP_CONJECTURES = [
+    "dimension < girth + min_degree",
+    "dimension <= max_degree + 1 or diameter > 3",
+    "m - n < 2*dimension/max_weight",
+    "girth < 4 or treewidth < 3",
+    "diameter != 2 or dimension <= 1/eps + 1",
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("last", "max_weight"), [(300, 1), (30, 2)])
+@pytest.mark.parametrize("radius", [None, "3/2"])
+@pytest.mark.parametrize("conjecture", CHEAP_CONJECTURES)
+def test_bulk_sweeps_agree_with_one_graph_at_a_time(
+    monkeypatch, tmp_path, conjecture, radius, last, max_weight
+):
+    def summary(lines, store=None):
+        options = {"radius": radius, "conjecture": conjecture, "max_weight": max_weight}
+        result = sweep(lines, "1/3", store, **options)
+        return result.histogram, result.best_graph, result.counterexample_graph, result.undecided
+
+    in_bulk = summary(LINES[last::-1], tmp_path / "s.db")
+    assert summary(LINES[: last + 1], tmp_path / "s.db") == in_bulk
+    monkeypatch.setattr(batches, "SMALL_GRAPH", 0)
+    assert summary(LINES[: last + 1]) == in_bulk
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", " 7\n"])
+def test_blocks_of_a_file_give_the_same_as_its_lines(monkeypatch, write, atlas, ending):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", 50)
+    text = "".join(LINES).replace("\n", ending)
+    result = sweep(write("atlas.g6", text.rstrip()), "1/4")
+    assert (result.histogram, result.best_graph) == (atlas.histogram, atlas.best_graph)
+    with pytest.raises(InputError, match=f"line {len(LINES) + 1}: .* cut short"):
+        sweep(write("cut.g6", text + "Fw" + ending + text), "1/4")
+
+
+def test_a_graph_that_the_kernel_gives_up_on_goes_to_the_solver():
+    graphs = [nx.gnp_random_graph(32, p, seed) for seed in range(2) for p in (0.1, 0.9)]
+    weights = np.array([nx.to_numpy_array(graph, dtype=int) for graph in graphs])
+    assert UNSOLVED in SmallGraphs(weights, Fraction(1, 4), None, None).lengths
+    truth = Counter(scatter_dimension(graph, "1/4").lower for graph in graphs)
+    assert sweep(graphs, "1/4").histogram == truth

@@ -1,8 +1,10 @@
 """nauty's graph6, sparse6, incremental sparse6 and digraph6: one graph on each line."""
 
 import logging
+import math
 import re
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +64,37 @@ def decode_line(word: str, previous: Graph | None = None) -> Graph:
         return Graph(size, sorted({(min(arc), max(arc)) for arc in arcs}))
     pairs = ((u, v) for v in range(size) for u in range(v))
     return Graph(size, [pair for pair, bit in zip(pairs, bits, strict=False) if bit == "1"])
+
+
+@cache
+def short_graph6_size(first_character: str) -> int | None:
+    """Return the number of vertices if a line that starts so is graph6 with up to 62, and else None."""
+    size = ord(first_character) - OFFSET
+    return size if 0 <= size < LONG_SIZE else None
+
+
+@cache
+def short_graph6_lines(size: int) -> re.Pattern[str]:
+    """Return the pattern of any number of whole lines of graph6, each with this many vertices."""
+    characters = math.ceil(math.comb(size, 2) / 6)
+    return re.compile(rf"(?:{re.escape(chr(OFFSET + size))}[?-~]{{{characters}}}\r?\n)*+")
+
+
+def adjacency_matrices(lines: list[str], size: int) -> np.ndarray:
+    """Decode valid lines that each have `size` vertices into a stack of symmetric matrices of 0 and 1."""
+    matrices = np.zeros((len(lines), size, size), np.uint8)
+    text = "\n".join(lines) + "\n"
+    if size < LONG_SIZE and short_graph6_lines(size).fullmatch(text):
+        characters = np.frombuffer(text.encode(), np.uint8).reshape(len(lines), -1)
+        later, earlier = np.tril_indices(size, -1)
+        position, bit = np.divmod(np.arange(len(later)), 6)
+        bits = (characters[:, 1 + position] - OFFSET) >> (5 - bit).astype(np.uint8) & 1
+        matrices[:, earlier, later] = matrices[:, later, earlier] = bits
+        return matrices
+    for matrix, line in zip(matrices, lines, strict=True):
+        for u, v in decode_line(line).edges:
+            matrix[u, v] = matrix[v, u] = u != v
+    return matrices
 
 
 def _require_length(kind: str, size: int, size_length: int, length: int) -> int:

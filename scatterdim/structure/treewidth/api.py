@@ -24,12 +24,11 @@ docs/methods/treewidth.md explains the method with an example.
 
 import random
 from dataclasses import dataclass
-from functools import cache
 
 from scatterdim.certificates.decomposition import require_decomposition
 from scatterdim.certificates.document import Certificate, envelope
 from scatterdim.certificates.pace import write_td
-from scatterdim.compiled.kernels import compile_unless_interrupted
+from scatterdim.compiled.kernels import KernelGroup
 from scatterdim.definitions.decomposition import TreeDecomposition
 from scatterdim.definitions.stop import Stop
 from scatterdim.errors import counted
@@ -57,6 +56,8 @@ CONTRACTION_TRIES = 8
 RETRY_BELOW_EDGES = 10_000
 # The share of the time limit that the search for safe separators may take.
 PREPROCESSING_SHARE = 0.2
+# On a graph with up to this many vertices, the kernels start uncompiled.
+MOST_UNCOMPILED_VERTICES = 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -169,8 +170,11 @@ def treewidth(
     space = as_graph(graph, "treewidth", weights_optional=True)
     rng = random.Random(whole(seed, "seed"))
     jobs = whole(jobs, "jobs", 1)
-    compile_unless_interrupted(_load_kernels)
-    budget = Budget(time_limit)
+    with _KERNELS.ready_for(small_input=len(space) <= MOST_UNCOMPILED_VERTICES):
+        return _solve(space, rng, jobs, Budget(time_limit))
+
+
+def _solve(space: GraphSpace, rng: random.Random, jobs: int, budget: Budget) -> TreewidthResult:
     adjacency = adjacency_of(space)
 
     tries = CONTRACTION_TRIES if len(space.edges) < RETRY_BELOW_EDGES else 1
@@ -216,8 +220,9 @@ def _best_minor(graph: Adjacency, tries: int, rng: random.Random) -> tuple[int, 
     return max(minors, key=lambda degree_and_minor: degree_and_minor[0])
 
 
-@cache
-def _load_kernels() -> None:
-    """Compile the kernels, or load them from the cache, by solving a 5-cycle."""
+def _solve_a_cycle() -> None:
     cycle = {v: {(v + 1) % 5, (v - 1) % 5} for v in range(5)}
     WidthDecision(cycle, 2).run(FIRST_TURN_WORK, Budget(silent=True))
+
+
+_KERNELS = KernelGroup(_solve_a_cycle, compile_seconds=8)

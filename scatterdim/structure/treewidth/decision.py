@@ -10,6 +10,7 @@ does not depend on the machine, so a seeded run repeats exactly.
 import numpy as np
 
 from scatterdim.compiled.bitsets import find_slot, pack, unpack
+from scatterdim.compiled.kernels import slowdown
 from scatterdim.running.budget import Budget
 from scatterdim.structure.treewidth import kernels
 from scatterdim.structure.treewidth.elimination import Adjacency, Bags, components
@@ -59,7 +60,7 @@ class WidthDecision:
         while self._can_go_on() and self.work < goal and not budget.spent:
             counters = self._tables.counters
             before = int(counters[kernels.WORK_DONE])
-            allowed = int(min(WORK_PER_CALL, goal - self.work + 1))
+            allowed = int(min(WORK_PER_CALL / slowdown(), goal - self.work + 1))
             is_exhausted = kernels.advance(self._tables, self.k, before + allowed)
             self.work += int(counters[kernels.WORK_DONE]) - before
             if counters[kernels.OVERFLOWED]:

@@ -27,13 +27,13 @@ Invariant
 
 import random
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 from networkx.utils import UnionFind
 
+from scatterdim.compiled.kernels import KernelGroup
 from scatterdim.definitions.scattering import Pattern
 from scatterdim.running.budget import Budget
 from search.classes.graphs import find_decomposition
@@ -138,9 +138,7 @@ def anneal(run: AnnealingRun) -> AnnealingOutcome:
     return AnnealingOutcome(run, _core_of(best, run.spec, ranks), steps)
 
 
-@cache
-def load_annealing_kernels() -> None:
-    """Compile all kernels, or load them from the cache, by a tiny run."""
+def _anneal_a_toy() -> None:
     run = AnnealingRun(
         within=MetricClass(ClassKind.TREE),
         spec=CoreSpec(radius=1, far=2),
@@ -299,3 +297,6 @@ def _kept_edges(weights: np.ndarray, spec: CoreSpec, pairs: list[LeafPair]) -> E
             edges[u, v] = int(weights[u, v])
             components.union(u, v)
     return edges
+
+
+ANNEALING_KERNELS = KernelGroup(_anneal_a_toy, compile_seconds=25)

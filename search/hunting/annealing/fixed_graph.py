@@ -5,9 +5,8 @@ each change that it makes to a shape, so one call is short.
 """
 
 from dataclasses import replace
-from functools import cache
 
-from scatterdim.compiled.kernels import as_int, lean_kernel
+from scatterdim.compiled.kernels import KernelGroup, as_int, lean_kernel
 from search.finds.cores import CoreSpec
 from search.finds.weighted import WeightedGraph
 from search.hunting.annealing.annealer import constants_for
@@ -91,7 +90,8 @@ def _anneal(
     )
 
 
-@cache
-def load_weight_kernels() -> None:
-    """Compile the kernels, or load them from the cache, by annealing one edge."""
+def _anneal_one_edge() -> None:
     WeightAnnealer(CoreSpec(1, 2), range(1, 3), 0).annealed(WeightedGraph(2, {(0, 1): 1}, 1))
+
+
+WEIGHT_KERNELS = KernelGroup(_anneal_one_edge, compile_seconds=8)

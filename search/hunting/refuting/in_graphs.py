@@ -28,7 +28,6 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from scatterdim.compiled.kernels import compile_unless_interrupted
 from scatterdim.definitions.scattering import Scattering
 from scatterdim.errors import InputError, counted
 from scatterdim.running.budget import Budget
@@ -42,7 +41,7 @@ from search.finds.find import Find
 from search.finds.weighted import WeightedGraph
 from search.hunting import starts
 from search.hunting.annealing.annealer import SMALLEST_CORE
-from search.hunting.annealing.fixed_graph import load_weight_kernels
+from search.hunting.annealing.fixed_graph import WEIGHT_KERNELS
 from search.hunting.annealing.state import LARGEST_CORE
 from search.hunting.base import GraphHunt, Hunt, HuntOptions, HuntResources
 from search.hunting.checkpoint import SavedFinds
@@ -166,7 +165,7 @@ class GraphCounterexampleHunt(Hunt[_TaggedRun, _TaggedOutcome]):
             )
         self._add_inner_hunts()
         if self.tester.bounded_patterns and not (self.is_done or resources.budget.spent):
-            compile_unless_interrupted(load_weight_kernels)
+            WEIGHT_KERNELS.load()
 
     @property
     def _most_vertices_asked(self) -> float:
