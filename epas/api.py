@@ -29,6 +29,7 @@ from epas.tasks import (
 from scatterdim.errors import InputError, one_of
 from scatterdim.exact import Number, epsilon, non_negative, whole
 from scatterdim.running.budget import DEFAULT_SECONDS, Budget
+from scatterdim.running.threads import checking_with
 from scatterdim.spaces import Space, finite_part
 from scatterdim.spaces.convert import AnySpaceLike, as_any_space
 from scatterdim.spaces.objects import listed
@@ -98,7 +99,7 @@ def solve(
     seed : int
         The seed of all random choices.
     jobs : int
-        The number of cores that the certified solver uses.
+        The number of cores that the certified solver and its checker use.
     oracle : oracles.Oracle or str, optional
         For the method "paper": the ball-intersection oracle, or its name as for `play_game`. The
         default is the exact oracle, or the power center in continuous space.
@@ -132,6 +133,7 @@ def solve(
         raise InputError("k is needed: this input does not name a number of centers")
     k = whole(finite.default_k if k is None else k, "k", 1)
     seed = whole(seed, "seed")
+    jobs = whole(jobs, "jobs", 1)
     is_paper = one_of(method, ("certified", "paper"), "method") == "paper"
     if not is_paper and (oracle is not None or opt is not None or marking != "repaired"):
         raise InputError("an oracle, a known OPT and a marking apply to the method 'paper' only")
@@ -143,9 +145,9 @@ def solve(
         norm = named_norm(norm, finite.names(finite.points))
     budget = Budget(time_limit)
     # Solvers meet overflow on extreme input. It can weaken their proofs, but not the checker.
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), checking_with(jobs):
         problem = problem_of(space, k, as_norm(norm), constraints)
-        task = ClusteringTask(problem, k, eps, seed, whole(jobs, "jobs", 1), budget)
+        task = ClusteringTask(problem, k, eps, seed, jobs, budget)
         if problem.k == 0:  # the fixed centers leave nothing to choose
             return all_fixed(task)
         centers = _starting_centers(problem, start)

@@ -16,6 +16,7 @@ import numpy as np
 from epas.checker import clustering, proofs
 from epas.checker.context import ProofContext
 from epas.checker.distances import Centers
+from epas.checker.embedding import embedding_of
 from epas.checker.instance import UNCONSTRAINED, ClusteringInstance, Constraints
 from epas.checker.objective import read_objective
 from epas.checker.rounding import checking
@@ -25,7 +26,15 @@ from epas.norms.serial import CUSTOM, to_json
 from epas.verification import function_objective
 from scatterdim.spaces import Space
 
-__all__ = ["NO_PROOF", "UNCONSTRAINED", "Centers", "Constraints", "ProofRecord", "Referee"]
+__all__ = [
+    "NO_PROOF",
+    "UNCONSTRAINED",
+    "Centers",
+    "Constraints",
+    "ProofRecord",
+    "Referee",
+    "embedding_of",
+]
 
 ProofRecord: TypeAlias = dict[str, object]
 NO_PROOF: ProofRecord = {"type": "none"}

@@ -18,7 +18,7 @@ from epas.norms.labels import Points
 from epas.norms.serial import CUSTOM, from_json, to_json
 from scatterdim.certificates.comparison import Given
 from scatterdim.certificates.document import Certificate, field
-from scatterdim.certificates.verify import Checker, in_time, verify_with
+from scatterdim.certificates.verify import Checker, verify_with, within_limits
 from scatterdim.definitions.verdict import Verdict
 from scatterdim.errors import InputError, require
 from scatterdim.exact import positive
@@ -34,6 +34,7 @@ def verify(
     norm: NormLike | None = None,
     space: AnySpaceLike | None = None,
     time_limit: float | None = None,
+    jobs: int = 1,
 ) -> Verdict:
     """Check a clustering certificate against a norm that you hand over, since no file can hold a function.
 
@@ -49,6 +50,8 @@ def verify(
         What goes by position follows this input's order, or without one the certificate's.
     time_limit : float, optional
         The most seconds that the check may take, as for `scatterdim.verify`.
+    jobs : int
+        The number of cores to use.
 
     Returns
     -------
@@ -64,7 +67,7 @@ def verify(
     True
     """
     if norm is None:
-        return in_time(time_limit, lambda: verify_with({}, certificate, Given(space)))
+        return within_limits(time_limit, jobs, lambda: verify_with({}, certificate, Given(space)))
     given = as_norm(norm)
     source = None if space is None else as_any_space(space, continuous=False)
 
@@ -75,8 +78,8 @@ def verify(
         return _check_with(bind(given, points), points.labels, instance, document)
 
     checkers: dict[str, Checker] = {"clustering": check_with_norm}
-    return in_time(
-        time_limit, lambda: verify_with(checkers, certificate, Given(source, has_norm=True))
+    return within_limits(
+        time_limit, jobs, lambda: verify_with(checkers, certificate, Given(source, has_norm=True))
     )
 
 

@@ -8,10 +8,10 @@ import math
 import numbers
 import operator
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from scatterdim import limits
 from scatterdim.errors import InputError, shorten
@@ -37,6 +37,15 @@ EXACT_EPS_DIGITS = 100
 # A number is shown as a decimal if it has at most this many places.
 SHOWN_PLACES = 12
 _BITS_PER_DIGIT = math.log2(10)
+
+
+def all_match(pattern: re.Pattern[str], cells: Sequence[object]) -> bool:
+    """Tell whether each cell is a string that the pattern matches in full, far more quickly than a loop."""
+    if set(map(type, cells)) != {str}:
+        return False
+    text = "\n".join(cast(Sequence[str], cells)) + "\n"
+    lines = re.compile(rf"(?:(?:{pattern.pattern})\n)*+", pattern.flags)
+    return text.count("\n") == len(cells) and lines.fullmatch(text) is not None
 
 
 def fraction(value: object, name: str = "a number") -> Fraction:

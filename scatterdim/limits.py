@@ -44,6 +44,8 @@ TABLE_CELLS = 40_000_000
 # Pairs of a witness and a center, in a proof for k-center: all, and those with a listed center.
 TRACE_BITS = 2**33
 LISTED_TRACE_BITS = 2**30
+# The anchors of a `representatives` proof, each of which costs a pass over all points.
+LIFTED_ANCHORS = 256
 # The points in one group of a `spread` proof, and of a `semidefinite` one.
 SPREAD_GROUP = 10_000
 SEMIDEFINITE_GROUP = 4_000

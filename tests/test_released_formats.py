@@ -71,8 +71,8 @@ def test_the_sample_store_of_version_2_opens_whole(tmp_path):
 def test_a_later_version_is_refused():
     with pytest.raises(InputError, match="version 3"):
         verify(CERTIFICATES["v1/dimension"] | {"version": 3})
-    with pytest.raises(InputError, match="version 4"):
-        verify(CERTIFICATES["v2/clustering-none"] | {"version": 4})
+    with pytest.raises(InputError, match="version 5"):
+        verify(CERTIFICATES["v2/clustering-none"] | {"version": 5})
 
 
 @pytest.mark.slow
@@ -109,7 +109,7 @@ def test_checking_loads_no_solver():
 def test_each_proof_of_clustering_has_a_sample():
     samples = [c for c in CERTIFICATES.values() if c["kind"] == "clustering"]
     assert len({c["proof"]["type"] for c in samples}) == len(get_args(Rule))
-    assert {c["version"] for c in samples} == {1, 2, 3}
+    assert {c["version"] for c in samples} == {1, 2, 3, 4}
 
 
 def test_format_1_may_round_its_figures_only_as_that_release_did():

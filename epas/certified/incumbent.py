@@ -4,6 +4,7 @@ All parts of one search share one `Incumbent`. Heuristics offer solutions to it,
 target from it, and both take the time limit, the random numbers and the settings from it.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -65,13 +66,17 @@ class Incumbent(Generic[Kind]):
         self.settings = resources.settings
         self.random = np.random.default_rng(resources.seed)
         self.restart_below = 0.0
+        # The incumbent of the whole problem, if this one is for a subproblem.
+        self._whole: Incumbent[Problem] | None = None
         self.replace(centers)
 
     def for_subproblem(self, problem: Other, centers: Solution) -> "Incumbent[Other]":
         """Return an incumbent for a sample or a projection, which shares this one's deadline."""
         seed = int(self.random.integers(2**31))
         resources = SolverResources(self.budget, seed, self.jobs, self.settings)
-        return Incumbent(problem, self.eps, centers, resources)
+        smaller = Incumbent(problem, self.eps, centers, resources)
+        smaller._whole = self
+        return smaller
 
     def offer(self, centers: Solution, value: float | None = None) -> None:
         """Take these centers if they are clearly better. `value` is their norm, if it is known."""
@@ -112,10 +117,10 @@ class Incumbent(Generic[Kind]):
         return problem.referee.bound(problem.exact(self.centers), problem.frame.header() | proof)
 
     @contextmanager
-    def time_share(self, share: float) -> Iterator[None]:
-        """Limit the block to this share of the time that is left."""
+    def time_share(self, share: float, at_most: float = math.inf) -> Iterator[None]:
+        """Limit the block to this share of the time that is left, and to `at_most` seconds."""
         whole = self.budget
-        self.budget = self.budget.part(share)
+        self.budget = self.budget.part(share, at_most)
         try:
             yield
         finally:
@@ -123,7 +128,9 @@ class Incumbent(Generic[Kind]):
 
     def report(self, bound: float = 0.0) -> None:
         """Log the cost and this lower bound on the norm, if a line of progress is due."""
-        if self.budget.progress_is_due:
+        if self._whole:  # a subproblem's figures would mislead
+            self._whole.report()
+        elif self.budget.progress_is_due:
             show = self.problem.show_cost
             lower = f"; lower bound {show(min(bound, self.value))}" if bound > 0 else ""
             self.budget.progress("cost %s%s", show(self.value), lower)

@@ -40,6 +40,15 @@ class ClusteringSettings:
     # The local search draws this many candidates for its swaps, plus some for each center.
     swap_pool_size: int = 100
 
+    # Representatives are tried on more points than this, if the direct method takes longer than that.
+    represented_above: int = 20_000
+    direct_seconds: float = 40
+    # The direct method is left out if it would take this many times the time that is left.
+    hopeless_factor: float = 2.5
+    most_representatives: int = 16_384
+    # They are of no use if a typical move is more than this share of the mean distance.
+    largest_move_share: float = 0.25
+
     # k-center: the largest simplex tableau. A larger covering problem is bounded without branching.
     tableau_cells: int = 3_000_000
     # The cells that one tree may pivot over in the first turn, and the factor for each later turn.

@@ -175,6 +175,12 @@ def _is_small_with_general_norm(problem: FiniteProblem, settings: ClusteringSett
     return math.comb(len(problem.centers), problem.k) <= settings.request_tree_solutions
 
 
+def _has_very_many_points(problem: Problem, settings: ClusteringSettings) -> bool:
+    if isinstance(problem, FiniteProblem) and not _is_too_large_for_table(problem, settings):
+        return False
+    return problem.size > settings.represented_above and not problem.outliers
+
+
 def _is_k_center(problem: Problem, settings: ClusteringSettings) -> bool:
     return is_maximum(problem.norm)
 
@@ -191,12 +197,14 @@ def _always(problem: Problem, settings: ClusteringSettings) -> bool:
 FINITE_METHODS: list[ClusteringMethod[FiniteProblem]] = [
     ClusteringMethod(_has_few_solutions, "exhaustive:solve", None),
     ClusteringMethod(_is_k_center, "kcenter.finite:solve", Center()),
+    ClusteringMethod(_has_very_many_points, "representatives:solve", Median()),
     ClusteringMethod(_is_too_large_for_table, "lagrangian.without_table:solve", Median()),
     ClusteringMethod(_is_small_with_general_norm, "requests:solve", Median()),
     ClusteringMethod(_always, "lagrangian.with_table:solve", Median()),
 ]
 CONTINUOUS_METHODS: list[ClusteringMethod[ContinuousProblem]] = [
     ClusteringMethod(_is_k_center, "kcenter.continuous:solve", Center()),
+    ClusteringMethod(_has_very_many_points, "representatives:solve", Means()),
     ClusteringMethod(_is_k_means, "continuous.stages:solve", Means()),
     ClusteringMethod(_always, "continuous.stages:solve", Median()),
 ]

@@ -19,12 +19,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from epas.checker.rounding import DOWN, UP, Array, BoxOffsets
 from scatterdim import limits
+from scatterdim.running.threads import checking_jobs, in_parallel
 
 # Widths are powers of two. With fewer halvings than a double has bits, every corner is exact.
 MOST_HALVINGS = 44
@@ -80,7 +82,8 @@ class GainFunction:
             spend(terms)
             work -= terms
             batches = np.array_split(middles, min(len(middles), terms // BATCH_TERMS + 1))
-            bounds = np.concatenate([self._in_boxes(batch, half, signs) for batch in batches])
+            in_boxes = partial(self._in_boxes, half=half, signs=signs)
+            bounds = np.concatenate(in_parallel(in_boxes, batches, checking_jobs.get()))
             best = min(best, max(of_pruned, bounds.max()))
             of_pruned = max(of_pruned, bounds[bounds <= target].max(initial=0))
             middles = middles[bounds > target]

@@ -50,7 +50,7 @@ def read_objective(record: object, labels: Sequence[str]) -> Objective:
     """Read a norm on the points that have these labels."""
     match field(record, "type", str):
         case "lp":
-            return _lp(record, len(labels))
+            return lp_objective(_exponent(record, "z"), _weights(record, len(labels)))
         case "ordered":
             return _ordered(record, len(labels))
         case "fair":
@@ -76,9 +76,7 @@ def _power_sum(q: Fraction | None, weights: Sequence[Fraction] | None) -> Scaled
     return ScaledNorm(PowerNorm(q), weights, q or ONE)
 
 
-def _lp(record: object, size: int) -> Objective:
-    z = _exponent(record, "z")
-    weights = _weights(record, size)
+def lp_objective(z: Fraction | None, weights: Sequence[Fraction] | None) -> Objective:
     names = {ONE: "k-median", Fraction(2): "k-means", None: "k-center"}
     name = names.get(z, f"(k,{_shown(z)})-clustering")
     if weights is not None:

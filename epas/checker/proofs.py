@@ -33,6 +33,7 @@ Rule: TypeAlias = Literal[
     "semidefinite",
     "spectral",
     "spread",
+    "representatives",
 ]
 RULES_WITH_OUTLIERS = ("none", "exhaustive", "linear", "traces")
 

@@ -59,7 +59,8 @@ _PRECISE_ERROR = Fraction(1, 10**45)
 _SECOND_ORDER = Fraction(11, 10)
 
 # Tables are processed in pieces of this many cells, which stay in the processor's cache.
-PIECE_CELLS = 2**15
+# With smaller ones, threads would mostly wait for each other.
+PIECE_CELLS = 2**17
 
 
 @contextmanager

@@ -10,6 +10,7 @@ How the points are grouped into tiles decides only the speed.
 """
 
 from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from epas.checker.rounding import (
     distances_below,
     path_lengths_below,
 )
+from scatterdim.running.threads import checking_jobs, in_parallel
 from scatterdim.spaces import has_coordinates, is_euclidean_space, is_graph_space
 from scatterdim.spaces.base import blocks
 
@@ -59,6 +61,8 @@ class Tiling:
     def __init__(self, context: ProofContext) -> None:
         self.context = context
         self.space = context.instance.space
+        # The positions in P, in sets that no tile crosses.
+        self.cells = {0: np.arange(context.instance.size)}
 
     def tiles(self, reach: Array, rows: Array) -> Iterator[Tile]:
         """Yield tiles for the centers `rows`. A point whose reach is 0 needs no tile."""
@@ -98,14 +102,14 @@ class _CoordinateTiling(Tiling):
         self._errors = UP.add(vectors.errors[self.space.points], center_error)
         stride = len(context.centers) // PIVOTS + 1
         self._pivots = vectors.values[np.array(context.centers[::stride])]
-        self._cells = _positions_by_value(KDTree(self._pivots).query(self._points)[1])
+        self.cells = _positions_by_value(KDTree(self._pivots).query(self._points)[1])
 
     def tiles(self, reach: Array, rows: Array) -> Iterator[Tile]:
         _, stretch, slack, _ = self._embedding
         radii = UP.mul(stretch, UP.add(UP.shift(reach, self.context.scale), slack))
         radii = UP.add(radii, self._errors)
         places = self._centers[rows]
-        for index, cell in self._cells.items():
+        for index, cell in self.cells.items():
             cell = cell[reach[cell] > 0]
             if not len(cell):
                 continue
@@ -158,13 +162,13 @@ class _GraphTiling(Tiling):
         # The points are grouped by the nearest of some random sites, so they share their subgraphs.
         sites = np.random.default_rng(0).choice(points, len(points) // GROUP_POINTS + 1)
         site_of = dijkstra(self._graph, indices=sites, min_only=True, return_predecessors=True)[2]
-        self._cells = _positions_by_value(site_of[points])
+        self.cells = _positions_by_value(site_of[points])
 
     def tiles(self, reach: Array, rows: Array) -> Iterator[Tile]:
         space = self.space
         row_of = np.full(len(space), -1)
         row_of[space.centers[rows]] = rows
-        for cell in self._cells.values():
+        for cell in self.cells.values():
             cell = cell[reach[cell] > 0]
             if not len(cell):
                 continue
@@ -211,12 +215,22 @@ class TiledCosts(NamedTuple):
     def gains(self, prices: Array, weights: Array, rows: Array) -> tuple[Array, Array]:
         reach = self._reach(np.where(weights > 0, prices, 0))
         prices = np.minimum(prices, self.cost(reach, np.arange(len(prices))))
-        gains = np.zeros(len(self.tiling.space.centers))
-        for points, near, distances in self.tiling.tiles(reach, rows):
-            costs = self.cost(distances, points)
-            in_tile = UP.gains(prices[points], costs, np.arange(len(near)), weights[points])
-            gains[near] = UP.add(gains[near], in_tile)
-        return prices, gains[rows]
+        cells = list(self.tiling.cells.values())
+        jobs = min(checking_jobs.get(), len(cells))
+
+        def gains_in_share(job: int) -> Array:
+            """Sum over every so many cells. Each point is in exactly one job's share."""
+            share = np.concatenate(cells[job::jobs])
+            reach_in_share = np.zeros(len(reach))
+            reach_in_share[share] = reach[share]
+            gains = np.zeros(len(self.tiling.space.centers))
+            for points, near, distances in self.tiling.tiles(reach_in_share, rows):
+                costs = self.cost(distances, points)
+                in_tile = UP.gains(prices[points], costs, np.arange(len(near)), weights[points])
+                gains[near] = UP.add(gains[near], in_tile)
+            return gains[rows]
+
+        return prices, reduce(UP.add, in_parallel(gains_in_share, range(jobs), jobs))
 
     def _reach(self, prices: Array) -> Array:
         """Return about the least distance that costs the price, but no more than the ceiling.

@@ -6,8 +6,6 @@ solvers compute, the answers are in doubles and are not trusted.
 - `base.py`: the queries, answered from whole rows of distances, which any space can give.
 - `coordinates.py`, with `box_tree.py`: for points with coordinates.
 - `graphs.py`, with `dijkstra.py`: for graphs.
-
-The two compiled modules are imported only when they are needed, so small inputs do not load numba.
 """
 
 from epas.frame import Frame

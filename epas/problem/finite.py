@@ -214,7 +214,9 @@ class FiniteProblem(Problem):
 def center_vertices(space: Space, labels: Sequence[object], which: str) -> list[int]:
     """Return the vertex numbers of a user's centers. `which` describes them in an error message."""
     vertices = [space.center_index(label) for label in labels]
-    for label, is_center in zip(labels, np.isin(vertices, space.centers), strict=True):
+    for label, is_center in zip(
+        labels, np.isin(np.array(vertices, int), space.centers), strict=True
+    ):
         if not is_center:
             raise InputError(f"the {which} centers cannot be used: {label} is not a center")
     return vertices

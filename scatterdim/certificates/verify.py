@@ -19,8 +19,10 @@ from typing import TYPE_CHECKING
 from scatterdim.certificates.document import FORMAT, Certificate, field, items, kind_of, read_space
 from scatterdim.definitions.verdict import Verdict
 from scatterdim.errors import InputError, Refuted, shorten
+from scatterdim.exact import whole
 from scatterdim.jsonlike import Json
 from scatterdim.plugins import load_entry
+from scatterdim.running.threads import checking_with
 
 if TYPE_CHECKING:
     from scatterdim.certificates.comparison import Given
@@ -46,6 +48,7 @@ def verify(
     *,
     space: "AnySpaceLike | None" = None,
     time_limit: float | None = None,
+    jobs: int = 1,
 ) -> Verdict:
     """Check a certificate, using none of the search code. docs/certificates.md gives the rules.
 
@@ -58,6 +61,8 @@ def verify(
     time_limit : float, optional
         The seconds after which to give up. Giving one also lifts the limit on the total work of a
         clustering's `spatial` proof.
+    jobs : int
+        The number of cores for the proof of a large clustering.
 
     Returns
     -------
@@ -82,7 +87,7 @@ def verify(
         from scatterdim.certificates.comparison import Given
 
         given = Given(space)
-    return in_time(time_limit, lambda: verify_with({}, certificate, given))
+    return within_limits(time_limit, jobs, lambda: verify_with({}, certificate, given))
 
 
 def confirmed(certificate: Certificate) -> Certificate:
@@ -93,10 +98,13 @@ def confirmed(certificate: Certificate) -> Certificate:
     return certificate
 
 
-def in_time(time_limit: float | None, check: Callable[[], Verdict]) -> Verdict:
-    """Run a check, and raise `InputError` if it takes more than `time_limit` seconds."""
-    if time_limit is None:
-        return check()
+def within_limits(time_limit: float | None, jobs: int, check: Callable[[], Verdict]) -> Verdict:
+    """Run a check on `jobs` cores, and raise `InputError` if it takes more than `time_limit` seconds."""
+    with checking_with(whole(jobs, "jobs", 1)):
+        return check() if time_limit is None else _in_time(time_limit, check)
+
+
+def _in_time(time_limit: float, check: Callable[[], Verdict]) -> Verdict:
     from scatterdim.running.budget import Budget
     from scatterdim.running.timeout import OutOfTime, within
 

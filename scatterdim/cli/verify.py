@@ -29,11 +29,12 @@ def verify(
         float | None,
         o.option("Give up after so many seconds, with no verdict.", metavar="S", min=0),
     ] = None,
+    jobs: o.Jobs = 1,
     as_json: o.Json = False,
     reading: o.ReadingOptions,
 ) -> None:
     """Check a certificate, using none of the search code."""
-    from scatterdim.certificates.verify import in_time, verify_with
+    from scatterdim.certificates.verify import verify_with, within_limits
 
     flags = reading.given()
     if weights:
@@ -48,7 +49,7 @@ def verify(
         return verify_with({}, file, given)
 
     with interruptible():
-        verdict = in_time(time_limit, check)
+        verdict = within_limits(time_limit, jobs, check)
     if verdict.not_compared and source is None:
         log.info("without --input, not compared: the %s", ", the ".join(verdict.not_compared))
     emit(verdict, as_json)

@@ -22,7 +22,7 @@ def dispatcher_of(function: Callable[..., object], *, makes_arrays: bool) -> Dis
     jit: Callable[..., Callable[..., Dispatcher]] = numba.njit  # its types leave out `_nrt`
     dispatcher = jit(nogil=True, error_model="numpy", _nrt=makes_arrays)(function)
     with suppress(RuntimeError, OSError):  # without a writable folder, each run compiles
-        dispatcher._cache = KernelCache(function)
+        dispatcher._cache = KernelCache(function)  # type: ignore[attr-defined]
     return dispatcher
 
 

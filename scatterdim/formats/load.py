@@ -1,8 +1,10 @@
 """`load`: the one entry point for files."""
 
+import gc
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -157,7 +159,7 @@ def read_input(
     shown = "stdin" if name == "-" else name
     data = b"" if name.startswith("example:") else read_bytes(name)
     try:
-        with keeping_account(strict=options.strict) as record:
+        with keeping_account(strict=options.strict) as record, _without_garbage_collection():
             read = reader_for(name, data, options)
             format, space = with_advice(lambda tried: _finished(read(tried), tried), options)
         space = space.restrict(points=points, centers=centers)
@@ -165,6 +167,18 @@ def read_input(
         raise InputError(f"{shown}: {error}") from None
     log.info("read %s (%s): %s", shown, format, space.describe())
     return Input(space, format, options, record)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A reader makes millions of rows and no cycles, and the collector would visit them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _check_choices(options: Options) -> None:

@@ -5,9 +5,10 @@ any task that the pool has not begun, so a task may itself share out work withou
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from typing import TypeVar
 
@@ -17,6 +18,30 @@ Task = Callable[[], object]
 
 # Each thread of the pool has so many tasks queued, so that it is not idle while the caller runs one.
 TASKS_PER_THREAD = 3
+LARGEST_REUSED_BLOCK = 30 * 2**20
+
+# The number of threads that a checker may use in this context.
+checking_jobs = ContextVar("checking_jobs", default=1)
+
+
+@contextmanager
+def checking_with(jobs: int) -> Iterator[None]:
+    """Let the checkers use so many threads within this context."""
+    _reuse_freed_memory()
+    token = checking_jobs.set(jobs)
+    try:
+        yield
+    finally:
+        checking_jobs.reset(token)
+
+
+@cache
+def _reuse_freed_memory() -> None:
+    """Once glibc has freed a large block, it keeps smaller ones for reuse.
+
+    Otherwise each temporary array is mapped afresh, which takes longer than the arithmetic on it.
+    """
+    bytes(LARGEST_REUSED_BLOCK)
 
 
 class _Pool(ThreadPoolExecutor):

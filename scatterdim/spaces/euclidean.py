@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
@@ -12,11 +13,13 @@ import numpy as np
 
 from scatterdim import limits
 from scatterdim.errors import InputError, counted, shorten
-from scatterdim.exact import PLAIN_NUMBER, fraction, over_common_denominator
+from scatterdim.exact import PLAIN_NUMBER, all_match, fraction, over_common_denominator
 from scatterdim.jsonlike import JsonObject
 from scatterdim.spaces.base import ROUNDOFF, Indices, Space, key_dtype, object_array
 
 SHORT_INTEGER = re.compile(r"-?[0-9]{1,18}")
+# A number as certificates write it, and short enough to be within every limit.
+SHORT_RATIO = re.compile(r"-?[0-9]{1,40}(?:/[1-9][0-9]{0,39})?")
 
 
 class EuclideanSpace(Space):
@@ -46,6 +49,10 @@ class EuclideanSpace(Space):
             floats = self._cells.astype(float)
             if (np.abs(floats) <= float(limits.MAGNITUDE)).all():
                 return floats
+        cells = self._cells.ravel().tolist()
+        for pattern, read in ((PLAIN_NUMBER, float), (SHORT_RATIO, _quotient)):
+            if all_match(pattern, cells):
+                return np.fromiter(map(read, cells), float).reshape(self._cells.shape)
         floats = np.empty(self._cells.shape)
         for vertex, row in enumerate(self._cells.tolist()):
             floats[vertex] = row if all(map(_is_plain, row)) else self.exact(vertex)
@@ -114,11 +121,23 @@ class EuclideanSpace(Space):
         return close[keys <= key], keys[keys <= key]
 
     def metric_json(self) -> JsonObject:
-        rows = [[str(x) for x in self.exact(i)] for i in range(len(self))]
+        cells = self._cells.ravel().tolist()
+        if self._cells.dtype != object or all_match(PLAIN_NUMBER, cells):
+            ratios = (Decimal(str(cell)).as_integer_ratio() for cell in cells)
+            texts = [f"{p}/{q}" if q > 1 else str(p) for p, q in ratios]
+        else:
+            texts = [str(x) for i in range(len(self)) for x in self.exact(i)]
+        rows = np.array(texts, object).reshape(self._cells.shape).tolist()
         return {"type": "euclidean", "labels": list(self.labels), "coordinates": rows}
 
     def _summary(self) -> str:
         return f"{counted(len(self), 'point', commas=False)} in ℝ^{self.dimension}"
+
+
+def _quotient(ratio: str) -> float:
+    """Python divides integers with correct rounding."""
+    numerator, _, denominator = ratio.partition("/")
+    return int(numerator) / int(denominator or 1)
 
 
 def _is_short_integer(cell: object) -> bool:

@@ -1,5 +1,6 @@
 """Settings that run the methods for large instances on instances that a brute force can judge."""
 
+import math
 from dataclasses import replace
 
 from epas.certified.settings import current_settings, using
@@ -12,6 +13,16 @@ ROUTES = {
         "table_cells": 0,
         "pool_node_rounds": 2,
         "pool_root_rounds": 6,
+    },
+    "represented": {
+        "exhaustive_cells": 0,
+        "table_cells": 0,
+        "pool_node_rounds": 2,
+        "represented_above": 0,
+        "direct_seconds": 0,
+        "hopeless_factor": 0,
+        "most_representatives": 5,
+        "largest_move_share": math.inf,
     },
 }
 # For continuous k-means: the semidefinite bound on all points, the same on several groups, and the

@@ -105,6 +105,8 @@ def other_numbers(rng, certificate):
     if "square" in proof:
         other_traces(rng, certificate)
         return
+    if "proof" in proof:
+        other_numbers(rng, proof)
     groups = [group for group in proof.get("groups", []) if isinstance(group, dict)]
     for record in [proof, *proof.get("nodes", []), *proof.get("tree", []), *groups]:
         if isinstance(record, list):
@@ -178,6 +180,15 @@ def other_traces(rng, certificate):
             proof["points"] = rng.sample(range(len(points_of(certificate))), len(proof["points"]))
 
 
+def other_representatives(rng, certificate):
+    proof = certificate["proof"]
+    if "places" in proof:
+        places = np.frombuffer(base64.b64decode(proof["places"]), "<f8")
+        proof["places"] = packed(places * rng.choices([1, 1, 1 + 1e-9, 0.5, 2, -1], k=len(places)))
+    elif "proof" in proof:
+        proof["points"] = rng.sample(range(len(points_of(certificate))), len(proof["points"]))
+
+
 def format_1(rng, certificate):
     certificate["version"] = 1
 
@@ -197,6 +208,7 @@ CHANGES = [
     other_table,
     fewer_constraints,
     other_traces,
+    other_representatives,
     format_1,
 ]
 
@@ -228,6 +240,8 @@ def accepted(certificate, function):
 def true_certificate(rng, case):
     """Some searches are crippled, so that their trees are deep."""
     changes = {"root_steps": 1, "node_steps": 1, "pool_steps": 1} if rng.random() < 0.5 else {}
+    if rng.random() < 0.2:
+        case.route = "represented"
     with route("default", **changes):
         return case.solve(time_limit=0.02 if case.continuous else 1).certificate()
 

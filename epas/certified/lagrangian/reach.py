@@ -13,6 +13,7 @@ import numpy as np
 from epas.certified.costs import BallFinder
 from epas.certified.incumbent import CLOSED_GAP, Incumbent
 from epas.certified.lagrangian.pool import MOST_PAIRS
+from epas.certified.linearisation import is_ordered
 from epas.problem import FiniteProblem
 
 # FIRST_EXCESS and the growths are multiples of a point's *typical distance*. That is a mean over its
@@ -29,6 +30,9 @@ LEAST_TYPICAL = 0.3
 
 # The checker's time for each point, besides that for the pairs.
 CHECK_SECONDS_PER_POINT = 2.5e-5
+# A pair takes it this many times as long under the piecewise linear costs of an ordered norm.
+RANKED_CHECK_FACTOR = 1.5
+TWO_CORE_SPEEDUP = 1.4
 # Checking the root may take this share of the time that is left.
 CHECK_TIME_SHARE = 0.7
 # That time is estimated from PROBED_CENTERS random centers. The reaches are shortened up to
@@ -82,8 +86,11 @@ class ReachLimits:
         neighbours = self._problem.neighbours
         size = self._problem.size
         near_seconds = neighbours.check_seconds_per_near_pair * pairs
+        if is_ordered(self._problem.norm):
+            near_seconds *= RANKED_CHECK_FACTOR
         other_seconds = neighbours.check_seconds_per_pair * size * centers
-        return near_seconds + other_seconds + CHECK_SECONDS_PER_POINT * size
+        speedup = TWO_CORE_SPEEDUP if self._incumbent.jobs > 1 else 1
+        return (near_seconds + other_seconds) / speedup + CHECK_SECONDS_PER_POINT * size
 
     def _typical(self, distances: np.ndarray) -> np.ndarray:
         owners = self.nearest.owners

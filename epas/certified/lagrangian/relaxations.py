@@ -62,6 +62,10 @@ class CenterNode:
         The mix of subgradients, for `LinearRelaxation`.
     record, children
         What the certificate says of the node, and its children in the checker's order.
+    has_own_bound
+        Whether its own multipliers prove its bound, so that it needs none of its ancestors'.
+    check_seconds
+        About how long the checker takes for those multipliers.
     """
 
     status: np.ndarray
@@ -72,6 +76,9 @@ class CenterNode:
     is_root: bool = False
     record: JsonObject = field(default_factory=dict)
     children: list["CenterNode"] = field(default_factory=list)
+    parent: "CenterNode | None" = None
+    has_own_bound: bool = False
+    check_seconds: float = 0.0
 
 
 class FractionalAssignment(NamedTuple):

@@ -143,6 +143,7 @@ class CenterTree(BestFirstTree[FiniteProblem, CenterNode]):
             # The checker compares the one solution with the incumbent, so no bound is needed.
             self._offer_only_solution(node.status)
             return
+        seconds_before = self.check_seconds
         dual = self._solver.solve(node, self._search_near)
         if dual is None:
             self._was_cut_short = True
@@ -150,16 +151,29 @@ class CenterTree(BestFirstTree[FiniteProblem, CenterNode]):
             return
         node.bound = max(bound, dual.value)
         node.record |= self._relaxation.node_record(node, dual)
+        node.has_own_bound = dual.value >= bound
+        node.check_seconds = self.check_seconds - seconds_before
+        if node.parent:
+            self._drop_needless_multipliers(node.parent)
         self._proof_bytes += BYTES_PER_NODE + BYTES_PER_CENTER * len(node.status)
         self._proof_bytes += BYTES_PER_MULTIPLIER * len(dual.multipliers)
         if node.bound < self.goal:
             self._branch(node, dual, self._fix_by_reduced_costs(node, dual))
             for child in node.children:
+                child.parent = node
                 self._add_child(child, node.bound)
         else:
             self._add_leaf(node.bound)
         # The proof keeps the node, but not these two arrays.
         node.status = node.multipliers = np.zeros(0)
+
+    def _drop_needless_multipliers(self, node: CenterNode) -> None:
+        """Spare the checker a node's bound, if it fixes no center and each child proves its own."""
+        fixes_centers = "close" in node.record or "open" in node.record
+        if not fixes_centers and all(child.has_own_bound for child in node.children):
+            node.record.pop("multipliers")
+            node.record.pop("mix", None)
+            self._solver.check_seconds -= node.check_seconds
 
     def _is_determined(self, status: np.ndarray) -> bool:
         """Tell whether at most one solution is left."""

@@ -77,6 +77,8 @@ NODE_PATIENCE = 3
 # A better pool could then close little of the gap, and only a branch will help.
 SMALL_OVERESTIMATE = 0.3
 
+# A branch on a rank is sure to help, so it is taken once a round closes less than this share of the gap.
+QUICK_IMPROVEMENT = 0.3
 # An estimate is confirmed only if it passes the goal by a safety margin. At first that is
 # FIRST_SAFETY_MARGIN of the way from the goal to the ascent's aim. Where the checker finds less than an estimate, the
 # margin rises to SAFETY_FACTOR times the difference.
@@ -182,6 +184,9 @@ class PoolNodeSolver(NodeSolver):
             if self._has_stalled(node, restricted.value, best.value, idle_rounds):
                 break
 
+            is_slow = improvement < QUICK_IMPROVEMENT * (relaxation.goal - restricted.value)
+            if is_slow and relaxation.rank_branch(node, restricted):
+                break
             if node.is_root and rounds >= QUICK_ROUNDS:
                 self._pool.enlarge()
                 steps = min(int(steps * GROWTH), MOST_GROWTH * settings.pool_steps)

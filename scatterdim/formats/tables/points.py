@@ -8,7 +8,7 @@ import numpy as np
 
 from scatterdim import limits
 from scatterdim.errors import shorten
-from scatterdim.exact import fraction
+from scatterdim.exact import PLAIN_NUMBER, all_match, fraction
 from scatterdim.formats import names
 from scatterdim.formats.account import Ambiguous, warn
 from scatterdim.formats.options import Options, at_line, some_of
@@ -57,14 +57,8 @@ def read_points(table: Table, options: Options) -> EuclideanSpace:
     plain, axes = _as_plain_numbers(table, used)
     order = columns_for(options.metric, [plain.names[i] for i in axes], _is_ordered(table, options))
     axes = [axes[i] for i in order]
-    for index in axes:
-        require_one_unit([(line, cells[index]) for line, cells in plain.rows])
-    cells = ((line, cells[i]) for line, cells in plain.rows for i in axes)
-    numbers = NumberReader(cells, options.decimal, table.delimiter, one_unit=False)
-    values = [
-        [numbers.read(cells[i], line, plain.names[i]) for i in axes] for line, cells in plain.rows
-    ]
-    space = EuclideanSpace(np.array(values, object), evidence.labels_of(table, label))
+    values, numbers = _read_numbers(plain, axes, options)
+    space = EuclideanSpace(values, evidence.labels_of(table, label))
     if table.has_header:
         space.axis_names = [plain.names[i] for i in axes]
     space.default_k = table.declared.k
@@ -75,6 +69,25 @@ def read_points(table: Table, options: Options) -> EuclideanSpace:
     if options.format is None and not table.has_header:
         _note_if_condensed(space.coordinates)
     return space
+
+
+def _read_numbers(
+    table: Table, axes: list[int], options: Options
+) -> tuple[np.ndarray, NumberReader]:
+    """Return the cells of these columns in the form that `fraction` reads, and the reader that did it."""
+    columns = [table.column(index) for index in axes]
+    # After a semicolon, even a plain 1.234 may have a thousands separator.
+    may_be_plain = options.decimal != "comma" and table.delimiter != ";"
+    if may_be_plain and all(all_match(PLAIN_NUMBER, column) for column in columns):
+        return np.array(columns, object).T, NumberReader([], "point", table.delimiter)
+    for index in axes:
+        require_one_unit([(line, cells[index]) for line, cells in table.rows])
+    cells = ((line, cells[i]) for line, cells in table.rows for i in axes)
+    numbers = NumberReader(cells, options.decimal, table.delimiter, one_unit=False)
+    values = [
+        [numbers.read(cells[i], line, table.names[i]) for i in axes] for line, cells in table.rows
+    ]
+    return np.array(values, object), numbers
 
 
 def checked_columns(table: Table, used: list[int], options: Options) -> list[int]:

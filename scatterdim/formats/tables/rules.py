@@ -197,9 +197,10 @@ def pairs_of_names(seen_as: Interpretations) -> TableLayout | None:
     body = seen_as.narrow[1:] or seen_as.narrow
     if body and all(is_word(cells[0]) and is_word(cells[1]) for cells in body):
         return TableLayout("edges", "its first two columns hold text")
+    if not body or seen_as.sheet.is_named_as_table:
+        return None
     # Labels such as 1 and a, mixed.
-    mixed = all(any(is_word(cells[i]) for cells in body) for i in (0, 1))
-    if body and mixed and not seen_as.sheet.is_named_as_table:
+    if all(any(is_word(cells[i]) for cells in body) for i in (0, 1)):
         return TableLayout("edges", "its first two columns hold labels")
     return None
 

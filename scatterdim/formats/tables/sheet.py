@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -32,6 +33,8 @@ QUOTED = re.compile(r'"[^"]*"')
 QUOTED_CELL = re.compile(r'(?m)(?:^|(?<=[,;|\t]))"(?:[^"]|"")*+"(?=[,;|\t]|$)')
 WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 COMMA_NUMBER = re.compile(r"[+-]?[\d.]*\d,\d+(?:[eE][+-]?\d+)?", re.ASCII)
+# Text without these has cells that are neither quoted nor padded.
+NEEDS_CARE = re.compile(r'[\x00-\x09\x0b-\x20"]')
 # The attributes of an edge, as networkx writes them at the end of a line.
 DICTIONARY = re.compile(r"(?m)(?<=[\s,;|])\{(?:'[^{\n]*)?\} *$")
 
@@ -85,7 +88,7 @@ class Sheet:
     @classmethod
     def of_text(cls, text: str, options: Options, extension: str = "") -> Self:
         text = unicodedata.normalize("NFC", text)  # é has one spelling
-        text = re.sub(r"(?m)^```\w*$", "", text)
+        text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
         flat = _without_dictionaries(text, options.weight_attribute) if "{" in text else text
         rows, delimiter = _split(flat, options, extension)
         rows, comments = _data_and_comments(rows)
@@ -263,6 +266,12 @@ def _blank_separated(text: str) -> Iterable[Row]:
 
 
 def _delimited(text: str, delimiter: str) -> Iterable[Row]:
+    if text.isascii() and not NEEDS_CARE.search(text.replace(delimiter, "")):
+        return map(Row, count(1), (line.split(delimiter) for line in text.split("\n")))
+    return _quoted_and_padded(text, delimiter)
+
+
+def _quoted_and_padded(text: str, delimiter: str) -> Iterable[Row]:
     # A lone quotation mark in a comment must not swallow the lines after it.
     text = re.sub(r'(?m)^[#%] .*".*$', lambda line: line[0].replace('"', "'"), text)
     start = 1
@@ -278,8 +287,11 @@ def _delimited(text: str, delimiter: str) -> Iterable[Row]:
 
 
 def _without_empty_columns(rows: list[Row]) -> list[Row]:
+    width = max(len(row.cells) for row in rows)
+    if any(len(row.cells) == width and all(row.cells) for row in rows):
+        return rows
     used = {i for row in rows for i, cell in enumerate(row.cells) if cell}
-    empty = max(len(row.cells) for row in rows) - len(used)
+    empty = width - len(used)
     if not empty:
         return rows
     log.info("left out: %s", counted(empty, "empty column"))
