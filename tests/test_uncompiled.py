@@ -17,7 +17,9 @@ import search
 from scatterdim.compiled import kernels, lanes
 from scatterdim.compiled.kernels import KernelGroup, kernel, uncompiled
 from scatterdim.dimension.api import solve
+from scatterdim.dimension.radii import DimensionProblem
 from scatterdim.dimension.settings import DimensionSettings, PruningRules
+from scatterdim.dimension.small import longest_in_tiny_space
 from tests.epas.extremes import draw_case, many_cases, randoms
 from tests.epas.test_exactness import solve_and_compare
 from tests.reference import EPSILONS, known_spaces
@@ -83,10 +85,22 @@ def test_the_dimension_search(small_kernel, known, eps):
 @pytest.mark.parametrize("example", ["karate", "lesmis", "grid"])
 def test_the_dimension_search_with_several_words_and_symmetries(example):
     space = scatterdim.load(f"example:{example}")
+    layered = DimensionSettings(jobs=2, rules=PruningRules(small_kernel=False))
     in_python, compiled = both_ways(
-        lambda: scatterdim.scatter_dimension(space, "1/4", jobs=2).certificate()
+        lambda: solve(space, Fraction(1, 4), None, layered, None).certificate()
     )
     assert in_python == compiled
+    with uncompiled():
+        problem = DimensionProblem(space, Fraction(5, 4), None)
+        assert len(longest_in_tiny_space(problem, in_python=True)) == compiled["lower"]
+
+
+@given(known_spaces(most=9), EPSILONS)
+def test_states_as_long_integers(known, eps):
+    problem = DimensionProblem(known.space, (1 + eps) ** known.space.power, None)
+    with uncompiled():
+        in_python = longest_in_tiny_space(problem, in_python=True)
+    assert in_python == longest_in_tiny_space(problem, in_python=False)
 
 
 @pytest.mark.slow
@@ -154,6 +168,7 @@ def test_a_group_is_loaded_once_its_kernels_have_cost_enough(monkeypatch):
     "command",
     [
         "dim example:petersen --eps 1/4 --certificate {folder}/proof.json",
+        "dim example:lesmis --eps 1/4 --certificate {folder}/proof.json",
         "dim example:petersen --eps 1/4 --pattern ladder",
         "cluster example:karate -k 8",
         "treewidth example:petersen",

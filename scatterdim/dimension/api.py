@@ -237,7 +237,9 @@ def solve(
 ) -> DimensionResult:
     """Do the work of `scatter_dimension`, on arguments that are already checked."""
     problem = DimensionProblem.of(space, (1 + eps) ** space.power, radius, settings.rules)
-    found = _search_if_tiny(problem, settings, time_limit) or _search(problem, settings, time_limit)
+    with kernels_for(space):
+        budget = Budget(time_limit)
+        found = _search_if_tiny(problem, settings, budget) or _search(problem, settings, budget)
     return DimensionResult(
         lower=len(found.pairs),
         upper=found.evidence.upper,
@@ -258,12 +260,13 @@ class _Found(NamedTuple):
 
 
 def _search(
-    problem: DimensionProblem, settings: DimensionSettings, time_limit: float | None
+    problem: DimensionProblem,
+    settings: DimensionSettings,
+    budget: Budget,
+    longest: Pairs | None = None,
 ) -> _Found:
-    with kernels_for(problem.space):
-        budget = Budget(time_limit)
-        solver = DimensionSolver(problem, settings, budget)
-        solver.run()
+    solver = DimensionSolver(problem, settings, budget, longest=longest)
+    solver.run()
     if len(solver.incumbent) == solver.upper:
         stop = Stop.COMPLETE
     elif settings.method == DimensionMethod.HEURISTIC:
@@ -274,19 +277,23 @@ def _search(
 
 
 def _search_if_tiny(
-    problem: DimensionProblem, settings: DimensionSettings, time_limit: float | None
+    problem: DimensionProblem, settings: DimensionSettings, budget: Budget
 ) -> _Found | None:
-    """Settle a tiny space in one kernel call, where setting up the solver would take most of the time."""
-    budget = Budget(time_limit)
+    """Settle a space in one kernel call, where setting up or compiling the solver would take longer."""
+    size = len(problem.space)
     is_exhaustive = settings.method in (DimensionMethod.AUTO, DimensionMethod.EXHAUSTIVE)
-    is_tiny = settings.rules.small_kernel and len(problem.space) <= settings.sizes.tiny_up_to
-    if budget.spent or not (is_exhaustive and is_tiny):
+    if budget.spent or not (is_exhaustive and settings.rules.small_kernel):
         return None
-    with SMALL_KERNELS.ready_for(small_input=True):
-        pairs = longest_in_tiny_space(problem)
+    pairs = None
+    if size <= settings.sizes.tiny_up_to:
+        with SMALL_KERNELS.ready_for(small_input=True):
+            pairs = longest_in_tiny_space(problem, in_python=False)
+    elif size <= MOST_UNCOMPILED_VERTICES and not KERNELS.loads_if_worthwhile():
+        with KERNELS.running_in_python():
+            pairs = longest_in_tiny_space(problem, in_python=True)
     if pairs is None:
         return None
-    evidence = _UnrecordedEvidence(problem, settings, len(pairs))
+    evidence = _UnrecordedEvidence(problem, settings, pairs)
     return _Found(pairs, evidence, Stop.COMPLETE, budget.elapsed)
 
 
@@ -295,11 +302,16 @@ class _UnrecordedEvidence(NamedTuple):
 
     problem: DimensionProblem
     settings: DimensionSettings
-    upper: int
+    pairs: Pairs
     theorem: None = None
 
+    @property
+    def upper(self) -> int:
+        return len(self.pairs)
+
     def certificate_fields(self, budget: Budget) -> JsonObject:
-        return _search(self.problem, self.settings, None).evidence.certificate_fields(budget)
+        found = _search(self.problem, self.settings, Budget(), self.pairs)
+        return found.evidence.certificate_fields(budget)
 
 
 def _solve_pattern(

@@ -302,7 +302,7 @@ class LayeredSearch:
             return
         upper = self.cutoff
         for depth, layer in enumerate(self.layers):
-            upper = max(upper, depth + layer.highest_open_bound(max(0, upper - depth)))
+            upper = max(upper, depth + layer.highest_open_bound(max(0, upper - depth), self._jobs))
         self._upper = min(self._upper, upper)
 
     def _finish_depth_first(self) -> None:

@@ -34,7 +34,7 @@ from scatterdim.dimension.states import (
     filter_by_colouring,
     highest_open_bound,
 )
-from scatterdim.running.threads import thread_pool
+from scatterdim.running.threads import in_parallel, thread_pool
 
 # The columns of an array of edges: a state of the previous layer, and its child in this one.
 SOURCE, TARGET = range(2)
@@ -48,6 +48,8 @@ MAX_INDEX_ENTRIES = 2**21
 MIN_CAPACITY = 256
 # Sorting the open states takes two more arrays of 64-bit numbers.
 SORTING_BYTES_PER_STATE = 16
+# Threads that colour a whole layer take this many states at a time.
+STATES_PER_TASK = 2048
 # While a child is inserted, the hash table's slot for the child this far ahead is fetched.
 PREFETCH_DISTANCE = 12
 
@@ -147,12 +149,25 @@ class Layer:
             self._states, self._info, ids, min_bound, matrices.inseparable, matrices.singletons
         )
 
-    def highest_open_bound(self, at_least: int) -> int:
+    def highest_open_bound(self, at_least: int, jobs: int) -> int:
         """Return the highest colouring bound of an open state, or `at_least` if that is higher."""
         matrices = self.matrices
-        return highest_open_bound(
-            self.states, self.info, at_least, matrices.inseparable, matrices.singletons
-        )
+
+        def in_part(start: int) -> int:
+            rows = slice(start, start + STATES_PER_TASK)
+            return highest_open_bound(
+                self.states[rows],
+                self.info[rows],
+                highest,
+                matrices.inseparable,
+                matrices.singletons,
+            )
+
+        highest = at_least
+        for first in range(0, self.count, jobs * STATES_PER_TASK):
+            starts = range(first, min(self.count, first + jobs * STATES_PER_TASK), STATES_PER_TASK)
+            highest = max(in_parallel(in_part, starts, jobs))
+        return highest
 
     def expand(self, ids: np.ndarray, min_size: int) -> np.ndarray:
         """Return the children of these states with at least `min_size` centers, in any thread."""

@@ -1,11 +1,12 @@
 """The exhaustive search in one kernel call, for instances on which Python's overhead would dominate.
 
-Problem. Find a longest scattering at any of several radii, among at most 62 centers.
+Problem. Find a longest scattering at any of several radii, among few centers.
 
 Method. A state is the set of centers that are near all points played so far, as the bits of one
-integer. The search goes depth first. It follows only the maximal children of a state, the largest
-first, and skips a state whose colouring bound is too low, or which it has met at the same depth or
-deeper. `exhaustive` and `matrices` justify these rules. It records no proof.
+integer. Compiled, that is a machine word, and in Python it may be longer. The search goes depth first.
+It follows only the maximal children of a state, the largest first. It skips a state whose colouring
+bound is too low, or which it has met at the same depth or deeper. `exhaustive` and `matrices` justify
+these rules. It records no proof.
 """
 
 from bisect import bisect_right
@@ -16,24 +17,28 @@ from scatterdim.compiled.kernels import KernelGroup, kernel, lean_kernel, lowest
 from scatterdim.definitions.scattering import Pairs
 from scatterdim.dimension.radii import FIXED_RADIUS, DimensionProblem
 
-# A state must fit into a signed word.
+# A compiled state must fit into a signed word.
 MOST_CENTERS = 62
 # Up to this many centers and states, one kernel call is quicker than the layered search.
 MAX_SMALL_CENTERS = 32
 MAX_SMALL_STATES = 4_000
+# In Python, these states, or the cells of the table at all radii together, take about a second.
+MOST_STATES_IN_PYTHON = 16_000
+MOST_CELLS_IN_PYTHON = 250_000
 # The length that the kernel returns when it has expanded too many states.
 GAVE_UP = -1
 
-# The table of visited states has at most 2 to this many slots. A new state overwrites an old one.
-VISITED_BITS = 12
-# An odd multiplier that spreads the bits of a state.
-MIXER = 0x2545F4914F6CDD1D
+# The table of visited states has at most this many slots, a prime. A new state overwrites an old one.
+MOST_SLOTS = 32_749
 # The columns of the stack and of the path: a state, the point that led to it, and its depth.
 STATE, POINT, DEPTH = range(3)
 
 
-def longest_in_tiny_space(problem: DimensionProblem) -> Pairs | None:
-    """Return a longest scattering of the problem, or None if the search has given up."""
+def longest_in_tiny_space(problem: DimensionProblem, *, in_python: bool) -> Pairs | None:
+    """Return a longest scattering of the problem, or None if the search has given up.
+
+    `in_python` says that the kernels run uncompiled, which allows more centers but less work.
+    """
     space = problem.space
     table = space.keys(space.points, space.centers)
     cells = table.ravel().tolist()
@@ -44,12 +49,15 @@ def longest_in_tiny_space(problem: DimensionProblem) -> Pairs | None:
     else:
         fixed = problem.radii(FIXED_RADIUS)
         radii = [(fixed.near_key, fixed.far_key)]
+    if in_python and len(radii) * len(cells) > MOST_CELLS_IN_PYTHON:
+        return None
     # Keys can have any size, so the kernel gets their ranks. An infinite key is above all bounds.
     finite = [key for key in keys if key < space.infinite]
     bounds = [[bisect_right(finite, bound) - 1 for bound in radius] for radius in radii]
     rank_of = {key: rank for rank, key in enumerate(keys)}
     ranks = np.array([rank_of[key] for key in cells], np.int32).reshape(table.shape)
-    pairs = _longest(ranks, bounds, 0, MAX_SMALL_STATES * len(bounds))
+    max_states = MOST_STATES_IN_PYTHON if in_python else MAX_SMALL_STATES * len(bounds)
+    pairs = _longest(ranks, bounds, 0, max_states, object if in_python else np.int64)
     if pairs is None:
         return None
     centers, points = space.centers.tolist(), space.points.tolist()
@@ -65,14 +73,14 @@ def longest_in_small_instance(
     result has (column, row) pairs. It is None if the search needs more than `max_states` states.
     """
     signs = np.subtract(far, near, dtype=np.int32, order="C")
-    return _longest(signs, [[-1, 0]], cutoff, max_states)
+    return _longest(signs, [[-1, 0]], cutoff, max_states, np.int64)
 
 
 def _longest(
-    table: np.ndarray, radii: list[list[int]], cutoff: int, max_states: int
+    table: np.ndarray, radii: list[list[int]], cutoff: int, max_states: int, word: type
 ) -> Pairs | None:
-    assert table.shape[1] <= MOST_CENTERS
-    pairs = np.empty((table.shape[1], 2), np.int64)
+    assert table.shape[1] <= MOST_CENTERS or word is object
+    pairs: np.ndarray = np.empty((table.shape[1], 2), word)
     length = longest_at_radii(table, np.array(radii, np.int64), cutoff, max_states, pairs)
     if length == GAVE_UP:
         return None
@@ -87,23 +95,22 @@ def longest_at_radii(
 
     `table` has a row of keys for each point, and a column for each center. A row (a, b) of `radii`
     says that keys up to a are near, and those above b are far. A scattering that is longer than
-    `cutoff` is written into `pairs`, as rows (center, point).
+    `cutoff` is written into `pairs`, as rows (center, point). Its dtype is also that of the states.
     """
     point_count, center_count = table.shape
-    near = np.empty(point_count, np.int64)
-    far = np.empty(point_count, np.int64)
-    separated = np.empty(center_count, np.int64)
-    stack = np.empty((point_count * center_count + 1, 3), np.int64)
-    path = np.empty((center_count + 1, 2), np.int64)
-    slot_count = 1 << min(center_count, VISITED_BITS)
-    visited = np.empty(slot_count, np.int64)
+    near = np.empty(point_count, pairs.dtype)
+    far = np.empty(point_count, pairs.dtype)
+    separated = np.empty(center_count, pairs.dtype)
+    stack = np.empty((point_count * center_count + 1, 3), pairs.dtype)
+    path = np.empty((center_count + 1, 2), pairs.dtype)
+    slot_count = min(1 << min(center_count, MOST_CENTERS), MOST_SLOTS)
+    visited = np.empty(slot_count, pairs.dtype)
     visited_depth = np.empty(slot_count, np.int8)
     best = cutoff
     states_left = max_states
     for radius in range(len(radii)):
         root = _relate(table, radii[radius, 0], radii[radius, 1], near, far, separated)
-        for slot in range(slot_count):
-            visited_depth[slot] = -1
+        visited_depth.fill(-1)
         stack[0, STATE] = root
         stack[0, POINT] = stack[0, DEPTH] = 0
         top = 1
@@ -111,7 +118,7 @@ def longest_at_radii(
             top -= 1
             state = stack[top, STATE]
             depth = stack[top, DEPTH]
-            slot = (state * MIXER >> 40) & (slot_count - 1)
+            slot = state % slot_count
             if visited_depth[slot] >= depth and visited[slot] == state:
                 continue
             visited[slot] = state
@@ -194,8 +201,7 @@ def _push_children(
     top = bottom
     for point in range(len(near)):
         child = state & near[point]
-        size = popcount(child)
-        if not state & far[point] or size < min_size:
+        if not state & far[point] or popcount(child) < min_size:
             continue
         is_maximal = True
         for row in range(bottom, top):
@@ -209,7 +215,7 @@ def _push_children(
                 stack[kept, POINT] = stack[row, POINT]
                 kept += 1
         top = kept + 1
-        while kept > bottom and popcount(stack[kept - 1, STATE]) >= size:
+        while kept > bottom and popcount(stack[kept - 1, STATE]) >= popcount(child):
             stack[kept, STATE] = stack[kept - 1, STATE]
             stack[kept, POINT] = stack[kept - 1, POINT]
             kept -= 1

@@ -117,7 +117,8 @@ class DimensionSolver:
     """The branch and bound. After `run`, the dimension is between `len(incumbent)` and `upper`.
 
     With `wanted`, it only decides whether a scattering of that length exists. `critical` lets several
-    solvers on one space share the table of keys.
+    solvers on one space share the table of keys. With `longest`, a scattering that is known to be a
+    longest one, it only seeks the proof of that.
     """
 
     def __init__(
@@ -128,13 +129,15 @@ class DimensionSolver:
         *,
         critical: CriticalRadii | None = None,
         wanted: int | None = None,
+        longest: Pairs | None = None,
     ) -> None:
         self.problem = problem
         self.space = space = problem.space
         self.settings = settings
         self.budget = budget
         self.wanted = wanted
-        self.incumbent: Pairs = []
+        self.incumbent: Pairs = longest or []
+        self._only_proves = longest is not None
         self._is_large = len(space.centers) > settings.sizes.large_above
         self._is_heuristic_only = settings.method == DimensionMethod.HEURISTIC
 
@@ -278,6 +281,10 @@ class DimensionSolver:
         is_first_round = node.round == BOUNDING_ROUND
         if self._is_heuristic_only:
             return SearchLimits(0 if is_first_round else QUICK_BEAM, 0, stop_early)
+
+        if self._only_proves:
+            # A beam is of use only to find that a relaxation is too weak.
+            return SearchLimits(0 if is_single_radius else QUICK_BEAM, math.inf, stop_early)
 
         # The last radius has no rival for the time, so it is searched to the end at once.
         is_last = is_single_radius and all(other.upper <= self.cutoff for _, other in self._open)
@@ -455,7 +462,7 @@ class DimensionSolver:
     def _find_first_incumbent(self, heuristic: PrimalHeuristic) -> None:
         """Run the initial trials, unless the input is so easy that its own first search will do."""
         is_one_search = self._critical is None and not self._is_large
-        if is_one_search or len(self.space.centers) <= MAX_SMALL_CENTERS:
+        if self._only_proves or is_one_search or len(self.space.centers) <= MAX_SMALL_CENTERS:
             return
         budget = self.budget.part(HEURISTIC_SHARE)
         for trial in heuristic.initial_trials(is_large=self._is_large):
