@@ -1,13 +1,17 @@
 """What the benchmarks share: the public instances, timing, and Markdown rows."""
 
+import configparser
 import csv
 import json
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+import tomllib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,11 +19,37 @@ from scatterdim.jsonlike import Json
 
 Output = TypeVar("Output")
 
+ROOT = Path(__file__).parents[1]
+# The last release that always compiled, swept one graph at a time, and had no representatives.
+BASELINE = "5ad6139"
+
 
 def data_folder() -> Path:
     if not os.environ.get("SCATTERDIM_DATA"):
         sys.exit("set SCATTERDIM_DATA to the folder of public instances")
     return Path(os.environ["SCATTERDIM_DATA"])
+
+
+def _register_entry_points(tree: Path) -> None:
+    """Let a process in this tree find the tree's own commands, and not the installed ones."""
+    groups = tomllib.loads((tree / "pyproject.toml").read_text())["project"]["entry-points"]
+    metadata = tree / "scatterdim-0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Name: scatterdim\nVersion: 0\n")
+    entry_points = configparser.ConfigParser()
+    entry_points.read_dict(groups)
+    with open(metadata / "entry_points.txt", "w") as file:
+        entry_points.write(file)
+
+
+@contextmanager
+def earlier_release(commit: str) -> Iterator[Path]:
+    """Yield a folder with the code of this commit. `python -m scatterdim` runs that code there."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        _register_entry_points(Path(folder))
+        yield Path(folder)
 
 
 def tsv(name: str) -> list[dict[str, str]]:

@@ -4,22 +4,18 @@ Run `python benchmarks/hunts.py [SECONDS]`. The peer is this project's own hunt 
 which has no annealer, so the benchmark needs the git history.
 """
 
-import configparser
 import json
 import re
 import subprocess
 import sys
-import tempfile
 import time
-import tomllib
 from pathlib import Path
 
-from common import heading, row
+from common import ROOT, earlier_release, heading, row
 
 from scatterdim.jsonlike import JsonObject
 
 PEER = "5129337"
-ROOT = Path(__file__).parents[1]
 # A class, ε, and the length to reach.
 CASES = [
     ("treewidth:2", "0.24", 42),
@@ -40,18 +36,6 @@ def hunt(tree: Path, name: str, eps: str, length: int, seconds: float) -> tuple[
     return json.loads(output), time.perf_counter() - start
 
 
-def register_entry_points(tree: Path) -> None:
-    """Let a process in this tree find the tree's own commands, and not the installed ones."""
-    groups = tomllib.loads((tree / "pyproject.toml").read_text())["project"]["entry-points"]
-    metadata = tree / "scatterdim-0.dist-info"
-    metadata.mkdir()
-    (metadata / "METADATA").write_text("Name: scatterdim\nVersion: 0\n")
-    entry_points = configparser.ConfigParser()
-    entry_points.read_dict(groups)
-    with open(metadata / "entry_points.txt", "w") as file:
-        entry_points.write(file)
-
-
 def graphs_scored(found: JsonObject) -> int:
     """Read from a hunt's JSON how many graphs it has scored."""
     count = re.search(r"([\d,]+) (moves|graphs by)", found["covered"])
@@ -60,11 +44,7 @@ def graphs_scored(found: JsonObject) -> int:
 
 
 def main(limit: float) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        peer = Path(folder)
-        archive = subprocess.check_output(["git", "archive", PEER], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", peer], input=archive, check=True)
-        register_entry_points(peer)
+    with earlier_release(PEER) as peer:
         for tree in (peer, ROOT):  # to compile
             hunt(tree, "planar", "0.33", 24, 30)
         heading(

@@ -40,10 +40,10 @@ OPTIMA = {
 Peer = Callable[[], float]
 
 
-def saved(name: str, points: np.ndarray) -> Path:
+def saved(name: str, points: np.ndarray, digits: str = "%.17g") -> Path:
     path = Path(FOLDER.name) / f"{name}.csv"
     header = ",".join(f"x{axis}" for axis in range(points.shape[1]))
-    np.savetxt(path, points, delimiter=",", fmt="%.17g", header=header, comments="")
+    np.savetxt(path, points, delimiter=",", fmt=digits, header=header, comments="")
     return path
 
 
@@ -99,7 +99,7 @@ def report(
     result, seconds, memory = command(
         "cluster", path, *options, "--certificate", certificate, "--json"
     )
-    verdict, verify_seconds, verify_memory = command("verify", certificate, "--json")
+    verdict, verify_seconds, verify_memory = command("verify", certificate, "--jobs", 2, "--json")
     assert verdict["valid"]
     published = OPTIMA.get((f"{path.parent.name}/{path.name}", objective, str(k)), math.inf)
     assert result["lower_bound"] <= float(published) * (1 + PUBLISHED_ERROR)
@@ -220,11 +220,25 @@ def growth() -> None:
     for size in (10**3, 10**4, 10**5, 10**6):
         points = np.random.default_rng(0).random((size, 2)).round(7)
         k = math.isqrt(size)
-        path = Path(FOLDER.name) / f"{size}.csv"
-        np.savetxt(path, points, delimiter=",", fmt="%.7f", header="x,y", comments="")
+        path = saved(str(size), points, "%.7f")
         report(path, k, "median", 0.05, "--time-limit", 300, peer=fasterpam(points, k, np.asarray))
 
 
+def few_centers() -> None:
+    """Time k = 10 on very many points, within the default limit of 60 s."""
+    heading(*COLUMNS, *PEER_COLUMNS)
+    points = np.random.default_rng(0).random((10**6, 2))
+    square = saved("square", points)
+    report(square, 10, "median", 0.04, peer=fasterpam(points, 10, np.asarray))
+    report(square, 10, "means", 0.1, "--continuous", peer=scikit_learn(points, 10))
+    birch = data_folder() / "points/birch1.data.gz"
+    peer = scikit_learn(coordinates(birch, format="points"), 10)
+    report(birch, 10, "means", 0.1, "--continuous", "--format", "points", peer=peer)
+    report(data_folder() / "tsplib/usa13509.tsp.xz", 10, "top:1000", 0.05)
+    points = np.random.default_rng(0).random((10**6, 10)).round(7)
+    report(saved("cube", points, "%.7f"), 10, "median", 0.1, peer=fasterpam(points, 10, np.asarray))
+
+
 if __name__ == "__main__":
-    sections = (sums, centers, means, ranked, small, published, growth)
+    sections = (sums, centers, means, ranked, small, published, growth, few_centers)
     run_sections({section.__name__: section for section in sections}, sys.argv[1:])
