@@ -19,6 +19,6 @@ Every check loads those. The rest is loaded only by a certificate that needs it:
     lagrangian.py    the tree of Lagrangian bounds, for `linear`, `ranked` and `cover`
     boxes.py         the search over boxes, for `spatial`
     tiles.py         the nearby pairs of a point and a center, for `traces` and tiled proofs
-    embedding.py     rules out far pairs by coordinates, for tiles and for many centers
+    embedding.py     rules out far pairs by coordinates, for tiles, many centers and representatives
     old_formats/     adapts what earlier releases wrote
 """

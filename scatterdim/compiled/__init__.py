@@ -1,1 +1,1 @@
-"""What the compiled kernels share: the decorators, their cache, bit sets and SIMD vectors."""
+"""What the compiled kernels share: the decorators, the compiler and its cache, bit sets and SIMD vectors."""
