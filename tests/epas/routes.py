@@ -14,6 +14,9 @@ ROUTES = {
         "pool_node_rounds": 2,
         "pool_root_rounds": 6,
     },
+}
+# This route never proves an optimum, so it is not among those that must.
+BY_REPRESENTATIVES = {
     "represented": {
         "exhaustive_cells": 0,
         "table_cells": 0,
@@ -36,5 +39,5 @@ CONTINUOUS_ROUTES = {
 
 def route(name, **changes):
     """Return a context in which the solver takes this route, with further changes to its settings."""
-    route_changes = (ROUTES | CONTINUOUS_ROUTES)[name]
+    route_changes = (ROUTES | BY_REPRESENTATIVES | CONTINUOUS_ROUTES)[name]
     return using(replace(current_settings(), **route_changes | changes))

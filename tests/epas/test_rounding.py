@@ -309,13 +309,13 @@ def test_distances_are_just_below_the_truth(rng, kind, scale):
 
 @pytest.mark.parametrize("unit", [Fraction(10**20 + 1, 10**20), Fraction(10**20 + 1, 10**390)])
 def test_a_large_graph_with_long_weights(unit):
-    graph = nx.gnm_random_graph(80, 110, seed=1)
+    graph = nx.gnm_random_graph(140, 190, seed=1)
     for number_of_edge, (_, _, data) in enumerate(graph.edges(data=True)):
         data["weight"] = number_of_edge % 4 * unit
     space, squares, scale = scatterdim.from_graph(graph), graph_squares(graph), -1200 * (unit < 1)
     assert space.has_slow_keys
     with checking():
-        row = distances_of(space).below([3], range(80), scale)[0]
+        row = distances_of(space).below([3], range(140), scale)[0]
     for found, square in zip(row, squares[3], strict=True):
         if square == math.inf:
             assert found == HUGE

@@ -271,7 +271,8 @@ def test_a_check_loads_only_its_own_rule_and_format():
         loaded = {name.removeprefix("epas.checker.") for name in line.split()}
         rules = {name.removeprefix("rules.") for name in loaded if name.startswith("rules.")}
         allowed = {proof["type"], "spectral"} if "axes" in proof else {proof["type"]}
-        assert rules <= allowed, path
+        proof = proof.get("proof", proof)  # that of the representatives
+        assert rules <= allowed | {proof["type"]}, path
         assert ("old_formats.version1" in loaded) == (version == 1), path
         assert "old_formats" not in loaded or version < 3, path
         assert ("tiles" in loaded) == (proof.get("tiled") or proof["type"] == "traces"), path

@@ -13,6 +13,7 @@ from scatterdim import InputError
 from search import prove
 from search.conjectures.formula import Conjecture
 from search.conjectures.intervals import Interval
+from search.conjectures.margins import LARGEST_SLACK, STRICT, Scale, margin
 from search.lemmas.checking.parser import parse_formula
 
 VALUES = {"n": Interval.of(3), "eps": Interval.of(Fraction(1, 2))}
@@ -114,7 +115,7 @@ def test_only_its_length_limits_the_depth_of_a_conjecture():
 
 @pytest.mark.parametrize("text", ["1/(n - 3) < 0", "not 1/(n - 3) < 0", "1/(n - 3) != 0"])
 def test_a_comparison_with_no_value_does_not_attract_a_hunt(text):
-    assert Conjecture.parse(text).margin(VALUES) == sys.float_info.max
+    assert margin(Conjecture.parse(text), VALUES, Scale()).high >= STRICT * LARGEST_SLACK
 
 
 def test_checking_a_lemma_loads_nothing_that_searches():

@@ -32,11 +32,11 @@ from epas.checker.instance import UNCONSTRAINED, ClusteringInstance, Constraints
 from epas.checker.objective import lp_objective
 from epas.checker.proofs import Record, norm_bound, read_anchors, read_positions
 from epas.checker.rounding import DOWN, UP, Array, Operand, RoundedRows
-from scatterdim import limits
+from scatterdim import limits, spaces
 from scatterdim.certificates.document import decoded, field
 from scatterdim.errors import require
 from scatterdim.running.threads import checking_jobs
-from scatterdim.spaces import EuclideanSpace, Space, has_coordinates
+from scatterdim.spaces import Space, has_coordinates
 
 # The checker's Decimals are computed to at most a tenth of this relative error.
 DECIMAL_ERROR = 1e-9
@@ -115,7 +115,7 @@ def _to_places(context: ProofContext, record: Record) -> _Reduction:
     dimension = vectors.values.shape[1]
     require(len(entries) % dimension == 0, "the places have the wrong dimension")
     # The new space reads each double as its shortest decimal, which is one more rounding.
-    reduced = EuclideanSpace(entries.reshape(-1, dimension).tolist())
+    reduced = spaces.EuclideanSpace(entries.reshape(-1, dimension).tolist())
     places = RoundedRows.rounded(reduced.coordinates)
     points = vectors[space.points]
     owners = KDTree(places.values).query(points.values, workers=checking_jobs.get())[1]
