@@ -46,6 +46,18 @@ def first_and_later(tree: Path, command: str) -> tuple[float, float]:
     return first, statistics.median(later)
 
 
+def tiny_calls(baseline: Path) -> None:
+    """Run the two releases in turns, since the machine's speed drifts."""
+    calls = [sys.executable, "-c", TINY_CALLS]
+    turns = [
+        [float(subprocess.check_output(calls, cwd=tree)) for tree in (ROOT, baseline)]
+        for _ in range(LATER_RUNS)
+    ]
+    heading("call", "ms in each turn", "baseline")
+    cells = (", ".join(f"{ms:.2f}" for ms in column) for column in zip(*turns, strict=True))
+    row("`scatter_dimension` on a networkx graph with nine vertices", *cells)
+
+
 if __name__ == "__main__":
     with earlier_release(BASELINE) as baseline:
         heading("command", "first, s", "later, s", "baseline first, s", "baseline later, s")
@@ -53,7 +65,4 @@ if __name__ == "__main__":
             row(
                 f"`{command}`", *first_and_later(ROOT, command), *first_and_later(baseline, command)
             )
-        heading("call", "ms", "baseline, ms")
-        calls = [sys.executable, "-c", TINY_CALLS]
-        times = [float(subprocess.check_output(calls, cwd=tree)) for tree in (ROOT, baseline)]
-        row("`scatter_dimension` on a networkx graph with nine vertices", *times)
+        tiny_calls(baseline)
