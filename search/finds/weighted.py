@@ -59,7 +59,7 @@ class WeightedGraph:
         table.flat[:: self.size + 1] = 0
         for (u, v), weight in self.edges.items():
             table[u, v] = table[v, u] = weight
-        _floyd_warshall(table)
+        floyd_warshall(table)
         return table
 
     def scatters(self, eps: Fraction) -> bool:
@@ -138,7 +138,8 @@ class WeightedGraph:
 
 
 @kernel
-def _floyd_warshall(table: np.ndarray) -> None:
+def floyd_warshall(table: np.ndarray) -> None:
+    """Turn a table of weights, with UNREACHABLE for no edge, into the distances."""
     for via in range(len(table)):
         for u in range(len(table)):
             first = table[u, via]

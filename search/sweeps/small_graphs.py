@@ -18,9 +18,8 @@ from search.conjectures.formula import Conjecture, parsed
 from search.conjectures.girth import NO_CYCLE, girth_of
 from search.conjectures.intervals import Interval
 from search.conjectures.variables import prior_bounds
+from search.finds.weighted import UNREACHABLE, floyd_warshall
 
-# The distance between components. Two of them must add up within 32 bits.
-INFINITE = 2**29
 # A call should take matrices with about this many cells in all, so that Ctrl-C is heard soon.
 CELLS_PER_CALL = 2**18
 # The length of a graph that is still to be solved, or on which the search has given up.
@@ -100,7 +99,7 @@ def _surely_holds(
     values = {name: prior_bounds(name, size) for name in parsed(source).names}
     values |= {"eps": Interval.of(eps), "n": Interval.of(size)}
     for name, value in zip(names, row, strict=True):
-        values[name] = Interval.of(math.inf if value in (INFINITE, NO_CYCLE) else value)
+        values[name] = Interval.of(math.inf if value in (UNREACHABLE, NO_CYCLE) else value)
     return Conjecture(source, source, {}).holds(values) is True
 
 
@@ -121,16 +120,9 @@ def _distances(weights: np.ndarray) -> np.ndarray:
     for graph in range(count):
         for u in range(size):
             for v in range(size):
-                tables[graph, u, v] = weights[graph, u, v] if weights[graph, u, v] else INFINITE
+                tables[graph, u, v] = weights[graph, u, v] if weights[graph, u, v] else UNREACHABLE
             tables[graph, u, u] = 0
-        for via in range(size):
-            for u in range(size):
-                first = tables[graph, u, via]
-                if first < INFINITE:
-                    for v in range(size):
-                        tables[graph, u, v] = min(
-                            tables[graph, u, v], first + tables[graph, via, v]
-                        )
+        floyd_warshall(tables[graph])
     return tables
 
 
