@@ -82,11 +82,6 @@ def _simple_graph(line: str) -> tuple[int, list[tuple[int, int]]]:
     return vertices, sorted({edge(u, v) for u, v in edges if u != v})
 
 
-def _size_of(line: str) -> GraphSize:
-    vertices, edges = _simple_graph(line)
-    return vertices, len(edges)
-
-
 def space_of(line: str, weights: tuple[int, ...] | None) -> Space:
     """Return a graph with the weights of a `GraphRow`."""
     if weights is None:
@@ -156,7 +151,7 @@ class _BatchSolver:
                 if self._until_ctrl_c.spent:
                     is_counted[index] = False
                 else:
-                    self._test(row_at(index), Budget(question.time_limit))
+                    self._test(row_at(index), (vertices, edges))
         self.tally.count_settled(lines, np.where(is_counted, lengths, UNSOLVED), row_at)
         if known:
             self.tally.resumed += int(np.count_nonzero(is_counted & (np.array(known) != UNSOLVED)))
@@ -176,7 +171,8 @@ class _BatchSolver:
         """Solve a graph under all its weights, or take the store's length, and test the conjecture on each."""
         question = self.question
         budget = Budget(question.time_limit)
-        size = _size_of(line)
+        vertices, edges = _simple_graph(line)
+        size = vertices, len(edges)
         is_tested = question.conjecture is not None and size <= self.tally.counterexample_size
         stored = None
         if line in self.settled:
@@ -206,12 +202,12 @@ class _BatchSolver:
             text = scattering_text(best.pairs, best.weights)
             self.new_rows.append((line, best.lower, upper, text))
 
-    def _test(self, row: GraphRow, budget: Budget) -> None:
-        truth = _truth(row, self.question, budget)
+    def _test(self, row: GraphRow, size: GraphSize) -> None:
+        truth = _truth(row, self.question, Budget(self.question.time_limit))
         if truth is None:
-            self.tally.undecided_by_size[_size_of(row.graph)] += 1
+            self.tally.undecided_by_size[size] += 1
         elif not truth:
-            self.tally.offer_counterexample(row, _size_of(row.graph))
+            self.tally.offer_counterexample(row, size)
 
 
 def _truth(row: GraphRow, question: SweepQuestion, budget: Budget) -> bool | None:
@@ -231,10 +227,10 @@ def _rows(
 
     If time runs out, the last row stands for the rest.
     """
-    vertices, edges = _simple_graph(line)
     if question.max_weight == 1:
         yield _solve(line, None, question, budget)
         return
+    vertices, edges = _simple_graph(line)
     all_weights = product(range(1, question.max_weight + 1), repeat=len(edges))
     candidates: Iterator[GraphRow | tuple[int, ...]] = all_weights
     if vertices <= SMALL_GRAPH and question.pattern is Pattern.SCATTERING:
