@@ -21,7 +21,7 @@ Certificate: TypeAlias = JsonObject
 
 FORMAT = "scatterdim-certificate"
 # The latest format version of each kind that has had more than one.
-LATEST_VERSIONS = {"clustering": 4, "dimension": 2}
+LATEST_VERSIONS = {"clustering": 4, "dimension": 2, "lemma": 2}
 
 _TYPE_NAMES = {int: "a whole number", str: "a string", list: "a list", dict: "an object"}
 _TYPES_WITH_COORDINATES = ("euclidean", "manhattan", "chebyshev", "haversine", "rounded")

@@ -14,7 +14,7 @@ from search import prove
 from search.conjectures.formula import Conjecture
 from search.conjectures.intervals import Interval
 from search.conjectures.margins import LARGEST_SLACK, STRICT, Scale, margin
-from search.lemmas.checking.parser import parse_formula
+from search.lemmas.checking.formulas import Scope, parse_formula
 
 VALUES = {"n": Interval.of(3), "eps": Interval.of(Fraction(1, 2))}
 
@@ -87,7 +87,7 @@ def test_a_conjecture_does_not_guess(text):
 @pytest.mark.parametrize("text", ["2^-1 < 1", "2^13 > 1", "2^r > 1", "sqrt(r) >= 0"])
 def test_a_lemma_has_only_whole_exponents_and_its_own_functions(text):
     with pytest.raises(InputError):
-        parse_formula(text, [], ["r"])
+        parse_formula(text, Scope(variables={"r"}))
 
 
 @pytest.mark.parametrize(
@@ -101,9 +101,9 @@ def test_a_lemma_has_only_whole_exponents_and_its_own_functions(text):
     ids=["parentheses", "signs", "sum", "arguments"],
 )
 def test_the_depth_of_a_lemma_is_limited(nested, deepest):
-    parse_formula(f"{nested(deepest)} < 1", [], ["r"])
+    parse_formula(f"{nested(deepest)} < 1", Scope(variables={"r"}))
     with pytest.raises(InputError, match="the limit of 60"):
-        parse_formula(f"{nested(deepest + 1)} < 1", [], ["r"])
+        parse_formula(f"{nested(deepest + 1)} < 1", Scope(variables={"r"}))
 
 
 def test_only_its_length_limits_the_depth_of_a_conjecture():

@@ -2,7 +2,7 @@
 
 In the order in which a certificate passes through them:
 
-- `parser` reads the lemma's text into the trees of `syntax`, with the formula `grammar`;
+- `parser` reads the lemma's text into the trees of `syntax`, with `formulas` and their `grammar`;
 - `facts` turns the trees and the `axioms` into inequalities between `polynomials`;
 - `proofs` reads the proof or the counterexample;
 - `checker` applies the rules. Start reading there.

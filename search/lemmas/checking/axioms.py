@@ -73,26 +73,28 @@ def axioms(geometry: Geometry, points: Sequence[str]) -> Iterator[Axiom]:
 def definition(term: FunctionCall) -> Formula:
     """Return the formula that holds exactly if the term's variable has the term's value.
 
-    v = max(a, b) exactly if v is at least both, and at most one of them. The minimum is the mirror
-    image, and |a| = max(a, −a).
+    v = max(a, b, …) exactly if v is at least each of them, and at most one of them. The minimum is
+    the mirror image, and |a| = max(a, −a).
     """
     match term:
         case FunctionCall("abs", (inner,)):
             return _is_maximum(term, inner, Negative(inner))
-        case FunctionCall("max", (a, b)):
-            return _is_maximum(term, a, b)
-        case FunctionCall("min", (a, b)):
-            at_least_one = Junction("or", (_at_most(a, term), _at_most(b, term)))
-            return Junction("and", (_at_most(term, a), _at_most(term, b), at_least_one))
+        case FunctionCall("max", arguments):
+            return _is_maximum(term, *arguments)
+        case FunctionCall("min", arguments):
+            at_most_each = [_at_most(term, argument) for argument in arguments]
+            at_least_one = Junction("or", tuple(_at_most(argument, term) for argument in arguments))
+            return Junction("and", (*at_most_each, at_least_one))
     raise InputError(f"{term.function} has no meaning in a lemma")
 
 
-def _is_maximum(term: Term, a: Term, b: Term) -> Formula:
-    return Junction("and", (_at_most(a, term), _at_most(b, term), _at_most_one_of(term, a, b)))
+def _is_maximum(term: Term, *arguments: Term) -> Formula:
+    at_least_each = [_at_most(argument, term) for argument in arguments]
+    return Junction("and", (*at_least_each, _at_most_one_of(term, *arguments)))
 
 
-def _at_most_one_of(term: Term, a: Term, b: Term) -> Formula:
-    return Junction("or", (_at_most(term, a), _at_most(term, b)))
+def _at_most_one_of(term: Term, *bounds: Term) -> Formula:
+    return Junction("or", tuple(_at_most(term, bound) for bound in bounds))
 
 
 def _at_most(left: Term, right: Term) -> Formula:

@@ -63,7 +63,7 @@ def check(certificate: Certificate) -> str:
     The claim quotes the lemma without its comments, since those could say anything.
     """
     text = field(certificate, "lemma", str)
-    lemma = parse_lemma(text)
+    lemma = parse_lemma(text, pairwise=field(certificate, "version", int) == 1)
     quoted = "; ".join(" ".join(words) for _, words in statements(text))
     status = field(certificate, "status", str)
     if status not in ("proved", "refuted"):

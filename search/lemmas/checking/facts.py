@@ -9,6 +9,7 @@ multiplied by its divisors, which keeps its meaning where they are positive. So 
 also show that they are.
 """
 
+import operator
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,6 +24,7 @@ from search.lemmas.checking.polynomials import (
     Polynomial,
     product,
     require_degree,
+    total_of,
     work_limited_to,
 )
 from search.lemmas.checking.syntax import (
@@ -39,6 +41,7 @@ from search.lemmas.checking.syntax import (
     Position,
     Range,
     Term,
+    Total,
     WholePower,
 )
 
@@ -120,16 +123,17 @@ class _Quotient(NamedTuple):
 
     def over(self, denominator: Counter[Inequality]) -> Polynomial:
         """Return the numerator that this value has over a multiple of its own denominator."""
+        if not denominator:
+            return self.numerator
         return self.numerator * _polynomial_of(denominator - self.denominator)
-
-    def plus(self, other: "_Quotient") -> "_Quotient":
-        if not (self.denominator or other.denominator):
-            return _Quotient(self.numerator + other.numerator, self.denominator)
-        denominator = self.denominator | other.denominator
-        return _Quotient(self.over(denominator) + other.over(denominator), denominator)
 
     def negated(self) -> "_Quotient":
         return _Quotient(-self.numerator, self.denominator)
+
+
+def _total(values: list[_Quotient]) -> _Quotient:
+    denominator = reduce(operator.or_, (value.denominator for value in values))
+    return _Quotient(total_of(value.over(denominator) for value in values), denominator)
 
 
 def _without_divisors(polynomial: Polynomial) -> _Quotient:
@@ -265,10 +269,12 @@ class LemmaProblem:
                 return self._value(inner).negated()
             case WholePower(base, exponent):
                 return reduce(self._times, [self._value(base)] * exponent, _without_divisors(ONE))
+            case Total(terms):
+                return _total(list(map(self._value, terms)))
             case Operation("+", left, right):
-                return self._value(left).plus(self._value(right))
+                return _total([self._value(left), self._value(right)])
             case Operation("-", left, right):
-                return self._value(left).plus(self._value(right).negated())
+                return _total([self._value(left), self._value(right).negated()])
             case Operation("*", left, right):
                 return self._times(self._value(left), self._value(right))
             case Operation(_, left, right):

@@ -40,8 +40,9 @@ CONNECTIVES = ("and", "or", "not")
 END = "the end of the line"
 TO_ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "·": "*", "×": "*"})
 
-_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_TOKEN = re.compile(rf"(?a:{_NUMBER.pattern})|{NAME.pattern}|[<>=!]=|\*\*|\S")
+# The first dot of a range such as 1..n is no decimal point.
+_NUMBER = re.compile(r"(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_TOKEN = re.compile(rf"(?a:{_NUMBER.pattern})|{NAME.pattern}|[<>=!]=|\*\*|\.\.|\S")
 _SYNONYMS = {"==": "=", "**": "^"}
 
 # Parentheses may hold a term or a formula, so a rule's result is either until it is used.
@@ -77,15 +78,18 @@ class FormulaParser(ABC):
     EXAMPLE: ClassVar[str]
 
     def __init__(self, text: str) -> None:
-        # A stack, with the next token on top.
-        self._tokens = [END, *reversed(tokenize(text))]
+        self._tokens = tokenize(text)
+        self._position = 0
 
     def parse(self) -> Formula:
         """Read the whole text, or raise `InputError`."""
-        node = self._read(_Rule.FORMULA, depth=0)
+        return self._as_formula(self._at_the_end(self._read(_Rule.FORMULA, depth=0)))
+
+    def _at_the_end(self, result: Argument) -> Argument:
+        """Return what was read, provided that nothing follows it."""
         if self._next != END:
             raise self._unexpected(END)
-        return self._as_formula(node)
+        return result
 
     def _read(self, rule: _Rule, depth: int) -> Node:
         """Read the first operand, and extend it by each rule in turn, up to the given one."""
@@ -160,21 +164,33 @@ class FormulaParser(ABC):
     def _term(self, depth: int) -> Term:
         return as_term(self._read(_Rule.SUM, depth))
 
-    def _arguments(self, read: Callable[[int], Argument], depth: int) -> list[Argument]:
+    def _formula(self, depth: int) -> Formula:
+        return self._as_formula(self._read(_Rule.FORMULA, depth))
+
+    def _arguments(
+        self, read: Callable[[int], Argument], depth: int, brackets: str = "()"
+    ) -> list[Argument]:
         """Read `(a, b, …)`, with `read` for each argument. A comma may follow the last."""
-        self._expect("(")
+        self._expect(brackets[0])
         arguments = [read(depth + 1)]
-        while self._take(",") and self._next != ")":
+        while self._take(",") and self._next != brackets[1]:
             arguments.append(read(depth + 1 + len(arguments)))
-        self._expect(")")
+        self._expect(brackets[1])
         return arguments
 
     @property
     def _next(self) -> str:
-        return self._tokens[-1]
+        return self._ahead(0)
+
+    def _ahead(self, tokens: int) -> str:
+        """Return the token that follows the next one by so many."""
+        position = self._position + tokens
+        return self._tokens[position] if position < len(self._tokens) else END
 
     def _pop(self) -> str:
-        return self._tokens.pop()
+        token = self._next
+        self._position += 1
+        return token
 
     def _take(self, *tokens: str) -> str | None:
         """Consume and return the next token if it is one of these."""

@@ -47,6 +47,13 @@ class Operation:
 
 
 @dataclass(frozen=True)
+class Total:
+    """The sum of two or more terms, which a lemma writes with an index."""
+
+    terms: tuple["Term", ...]
+
+
+@dataclass(frozen=True)
 class WholePower:
     base: "Term"
     exponent: int
@@ -54,14 +61,14 @@ class WholePower:
 
 @dataclass(frozen=True)
 class FunctionCall:
-    """A function of terms. A lemma has only `abs` of one term, and `min` and `max` of two."""
+    """A function of terms. A lemma has only `abs` of one term, and `min` and `max` of several."""
 
     function: str
     arguments: tuple["Term", ...]
 
 
 Term: TypeAlias = (
-    Fraction | Name | Distance | Position | Negative | Operation | WholePower | FunctionCall
+    Fraction | Name | Distance | Position | Negative | Operation | Total | WholePower | FunctionCall
 )
 
 

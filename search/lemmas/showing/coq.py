@@ -7,7 +7,7 @@ that sum is proved by an explicit term, and its vanishing is left to the tactic 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import combinations
@@ -19,6 +19,7 @@ from search.lemmas.checking.proofs import SplitStep
 from search.lemmas.checking.syntax import (
     Comparison,
     Distance,
+    FunctionCall,
     Geometry,
     Negative,
     Operation,
@@ -46,12 +47,24 @@ Lemma le_times {a b : R} : 0 <= a -> 0 <= b -> 0 <= a * b. Proof. nra. Qed.
 Lemma lt_plus {a b : R} : 0 < a -> 0 <= b -> 0 < a + b. Proof. lra. Qed.
 Lemma lt_equal {a b : R} : 0 < a -> a = b -> 0 < b. Proof. lra. Qed.
 Lemma lt_zero {a : R} : 0 < a -> a = 0 -> False. Proof. lra. Qed.
-Lemma min_is a b : Rmin a b <= a /\ Rmin a b <= b /\ (a <= Rmin a b \/ b <= Rmin a b).
-Proof. unfold Rmin; destruct Rle_dec; lra. Qed.
-Lemma max_is a b : a <= Rmax a b /\ b <= Rmax a b /\ (Rmax a b <= a \/ Rmax a b <= b).
-Proof. unfold Rmax; destruct Rle_dec; lra. Qed.
+Lemma below_min {v a m : R} {P : Prop} : (v <= m -> P) -> v <= Rmin a m -> v <= a /\ P.
+Proof. unfold Rmin; destruct Rle_dec; split; [|apply H| |apply H]; lra. Qed.
+Lemma above_min {v a m : R} {P : Prop} : (m <= v -> P) -> Rmin a m <= v -> a <= v \/ P.
+Proof. unfold Rmin; destruct Rle_dec; auto. Qed.
+Lemma above_max {v a m : R} {P : Prop} : (m <= v -> P) -> Rmax a m <= v -> a <= v /\ P.
+Proof. unfold Rmax; destruct Rle_dec; split; [|apply H| |apply H]; lra. Qed.
+Lemma below_max {v a m : R} {P : Prop} : (v <= m -> P) -> v <= Rmax a m -> v <= a \/ P.
+Proof. unfold Rmax; destruct Rle_dec; auto. Qed.
 Lemma abs_is {v a : R} : v = Rabs a -> a <= v /\ - a <= v /\ (v <= a \/ v <= - a).
 Proof. unfold Rabs; destruct Rcase_abs; lra. Qed.
+
+(* These take a formula apart before lra sees it, which would multiply its cases out. *)
+Lemma and_map {A B C D : Prop} : (A -> C) -> (B -> D) -> A /\ B -> C /\ D. Proof. tauto. Qed.
+Lemma or_map {A B C D : Prop} : (A -> C) -> (B -> D) -> A \/ B -> C \/ D. Proof. tauto. Qed.
+Lemma and_or {A B C D : Prop} : A \/ C -> B \/ D -> (A /\ B) \/ (C \/ D). Proof. tauto. Qed.
+Lemma or_and {A B C D : Prop} : A \/ C -> B \/ D -> (A \/ B) \/ (C /\ D). Proof. tauto. Qed.
+Ltac rearrange H := generalize H; clear; repeat (refine (and_map _ _) || refine (or_map _ _)); lra.
+Ltac holds_or_fails := clear; repeat (refine (and_or _ _) || refine (or_and _ _)); lra.
 """
 
 _METRIC_AXIOMS = {
@@ -90,10 +103,8 @@ class _CoqNotation(Notation):
         "power": "{} ^ {}",
         "d": "(d {} {})",
         "position": "(position {})",
-        "min": "(Rmin {} {})",
-        "max": "(Rmax {} {})",
-        "abs": "(Rabs {})",
     }
+    SUBSCRIPT = None
 
     def name(self, text: str) -> str:
         if _SAFE_NAME.fullmatch(text):
@@ -110,6 +121,12 @@ class _CoqNotation(Notation):
 
     def argument(self, term: Term) -> str:
         return self.term(term, Precedence.ATOM)
+
+    def call(self, function: str, arguments: Sequence[Term]) -> str:
+        *others, last = map(self.argument, arguments)
+        if function == "abs":
+            return f"(Rabs {last})"
+        return "".join(f"(R{function} {other} " for other in others) + last + ")" * len(others)
 
 
 class _OrderedCoqNotation(_CoqNotation):
@@ -172,6 +189,21 @@ def _statement(problem: LemmaProblem) -> Iterator[str]:
     yield f"  : {notation.formula(lemma.claim)}."
 
 
+def _meaning(term: FunctionCall, text: str) -> str:
+    """Return a Coq term that proves the definition of a min, max or abs, which has this text."""
+    if term.function == "abs":
+        return f"(abs_is (eq_refl {text}))"
+    each, some = ("below_min", "above_min")
+    if term.function == "max":
+        each, some = ("above_max", "below_max")
+
+    def for_all_terms(lemma: str, last: str) -> str:
+        steps = len(term.arguments) - 1
+        return f"({f'({lemma} ' * steps}(fun last => {last}){')' * steps} (Rle_refl {text}))"
+
+    return for_all_terms(each, f"conj last {for_all_terms(some, 'last')}")
+
+
 class _CoqScript:
     """Writes the tactics of one proof, and keeps the names of its hypotheses."""
 
@@ -212,11 +244,11 @@ class _CoqScript:
             yield f"rewrite {rewrites} in *."
         for position, fact in enumerate(needed):
             stated = f"assert ({self._notation.fact(fact)}) as {self._pattern(fact)}"
-            yield f"{stated} by (clear - source_{position}; lra)."
+            yield f"{stated} by rearrange source_{position}."
         yield from self._divisors()
         claim = self._notation.formula(problem.lemma.claim)
         either = f"({claim}) \\/ ({self._notation.fact(negated)})"
-        yield f"assert ({either}) as [holds | {self._pattern(negated)}] by (clear; lra)."
+        yield f"assert ({either}) as [holds | {self._pattern(negated)}] by holds_or_fails."
         yield "{ exact holds. }"
         yield "exfalso."
         yield from self._node(self._outline.root)
@@ -235,10 +267,7 @@ class _CoqScript:
             instance = f"({axiom.rule} {' '.join(map(notation.name, axiom.points))})"
             return f"(abs_is {instance})" if axiom.rule == "line" else instance
         if term := problem.definitions.get(fact.name):
-            if term.function == "abs":
-                return f"(abs_is (eq_refl {notation.term(term)}))"
-            arguments = " ".join(map(notation.argument, term.arguments))
-            return f"({term.function}_is {arguments})"
+            return _meaning(term, notation.term(term))
         if fact in problem.ranges:
             return f"range_{problem.ranges.index(fact)}"
         numbers = [f"nonnegative({name})" for name in problem.lemma.numbers]

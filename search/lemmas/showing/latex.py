@@ -47,10 +47,15 @@ class _LatexNotation(Notation):
         "negative": "-",
         "power": "{{{}}}^{{{}}}",
         "position": r"\operatorname{{position}}({})",
-        "min": r"\min({}, {})",
-        "max": r"\max({}, {})",
+        "min": r"\min({})",
+        "max": r"\max({})",
         "abs": r"\lvert {} \rvert",
+        "indexed sum": r"\textstyle\sum_{{{}={}}}^{{{}}} [{}]",
+        "indexed min": r"\min_{{{}={}}}^{{{}}} [{}]",
+        "indexed max": r"\max_{{{}={}}}^{{{}}} [{}]",
+        "indexed and": r"({3} \text{{ for }} {0} = {1}, \dots, {2})",
     }
+    SUBSCRIPT = re.compile(r"(?:(?<=_\{)|(?<=,))(\d+)(?=[},])")
 
     def __init__(self, problem: LemmaProblem) -> None:
         """Choose the symbols. Where names such as eps and ε would share one, later ones get a number."""
@@ -69,6 +74,11 @@ class _LatexNotation(Notation):
 
     def _usual_symbol(self, text: str) -> str:
         """Write a name as a mathematician would: x12' becomes x_{12}', and eps becomes ε."""
+        family, _, indices = text.partition("[")
+        if indices:
+            symbol = self._usual_symbol(family)
+            base = f"{{{symbol}}}" if "_" in symbol else symbol
+            return f"{base}_{{{indices.removesuffix(']')}}}"
         bare = text.rstrip("'′")
         primes = "'" * (len(text) - len(bare))
         stem = re.sub("[0-9]+$", "", bare)

@@ -3,7 +3,8 @@
 The exports to LaTeX and Coq subclass `Notation`, and change its symbols and names.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from fractions import Fraction
 from typing import ClassVar, assert_never
@@ -23,8 +24,10 @@ from search.lemmas.checking.syntax import (
     Operation,
     Position,
     Term,
+    Total,
     WholePower,
 )
+from search.lemmas.showing.indices import with_an_index
 from search.lemmas.showing.outline import ProofNode, ProofOutline, WeightedSum
 
 INDENT = "  "
@@ -69,10 +72,16 @@ class Notation:
         "power": "{}^{}",
         "d": "d({},{})",
         "position": "position({})",
-        "min": "min({}, {})",
-        "max": "max({}, {})",
+        "min": "min({})",
+        "max": "max({})",
         "abs": "|{}|",
+        "indexed sum": "sum({} in {}..{}: {})",
+        "indexed min": "min({} in {}..{}: {})",
+        "indexed max": "max({} in {}..{}: {})",
+        "indexed and": "(for {} in {}..{}: {})",
     }
+    # This matches a subscript of a name. Without it, no list is written with an index.
+    SUBSCRIPT: ClassVar[re.Pattern[str] | None] = re.compile(r"(?<=[\[,])(\d+)(?=[\],])")
 
     def __init__(self, problem: LemmaProblem) -> None:
         self.problem = problem
@@ -87,9 +96,21 @@ class Notation:
     def distance(self, term: Distance) -> str:
         return self.SYMBOLS["d"].format(self.name(term.first), self.name(term.second))
 
-    def argument(self, term: Term) -> str:
-        """Write an argument of min, max or abs."""
-        return self.term(term)
+    def call(self, function: str, arguments: Sequence[Term]) -> str:
+        """Write a min, max or abs."""
+        texts = list(map(self.term, arguments))
+        return self._indexed(function, texts) or self.SYMBOLS[function].format(", ".join(texts))
+
+    def _indexed(self, operation: str, texts: Sequence[str]) -> str | None:
+        """Write an operation on these texts with an index, if they have one."""
+        form = self.SYMBOLS.get(f"indexed {operation}")
+        if not (form and self.SUBSCRIPT):
+            return None
+        lemma = self.problem.lemma
+        declared = [*lemma.points, *lemma.numbers, *lemma.parameters]
+        stems = {name.partition("[")[0] for name in declared}
+        indexed = with_an_index(texts, self.SUBSCRIPT, stems)
+        return indexed and form.format(*indexed)
 
     def fact(self, fact: Fact) -> str:
         return self.formula(_as_formula(fact))
@@ -101,7 +122,8 @@ class Notation:
             case Not(inner):
                 return f"{self.SYMBOLS['not']}({self.formula(inner)})"
             case Junction(word, parts):
-                return self.SYMBOLS[word].join(map(self._part, parts))
+                texts = list(map(self._part, parts))
+                return self._indexed(word, texts) or self.SYMBOLS[word].join(texts)
         assert_never(formula)
 
     def _part(self, formula: Formula) -> str:
@@ -130,7 +152,12 @@ class Notation:
             case Position(point):
                 return symbols["position"].format(self.name(point)), Precedence.ATOM
             case FunctionCall(function, arguments):
-                return symbols[function].format(*map(self.argument, arguments)), Precedence.ATOM
+                return self.call(function, arguments), Precedence.ATOM
+            case Total(terms):
+                if indexed := self._indexed("sum", list(map(self.term, terms))):
+                    return indexed, Precedence.ATOM
+                texts = (self.term(summand, Precedence.PRODUCT) for summand in terms)
+                return symbols["+"].join(texts), Precedence.SUM
             case Negative(inner):
                 return symbols["negative"] + self.term(inner, Precedence.ATOM), Precedence.SIGNED
             case WholePower(base, n):
