@@ -228,16 +228,50 @@ def prove(
             callback=o.ending_in(".tex", ".v"),
         ),
     ] = None,
+    settings: Annotated[
+        list[str] | None,
+        o.option("Change a size: n=6, or n=2..8 for an answer to each.", "--set", metavar="N=V"),
+    ] = None,
     time_limit: o.TimeLimit = DEFAULT_SECONDS,
     outputs: o.Outputs,
 ) -> None:
     """Prove a lemma about a few points for all metric spaces, or refute it."""
+    from search.lemmas.runs import LemmaRuns, prove_each
+    from search.lemmas.sizes import read_settings
+
+    all_sizes, has_range = read_settings(settings or [])
     with interruptible():
         text = read_text(file)
+    answer: LemmaRuns | search.LemmaResult
     try:
-        result = search.prove(text, time_limit=time_limit)
+        if has_range:
+            answer = prove_each(text, all_sizes, time_limit)
+        else:
+            answer = search.prove(text, time_limit=time_limit, sizes=all_sizes[0])
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    paths = (outputs.certificate, outputs.plot, export)
+    if isinstance(answer, LemmaRuns):
+        files = [
+            output
+            for run in answer.runs
+            for output in _lemma_files(run.result, *map(run.own_file, paths))
+        ]
+        if any(
+            path and path.exists() and path.samefile(file) for path, _, _ in files if file != "-"
+        ):
+            raise InputError(f"an output would replace the input {file}; choose another name")
+    else:
+        files = _lemma_files(answer, *paths)
+    deliver(partial(emit, answer, outputs.as_json), *files)
+    if answer.status == "refuted":
+        raise typer.Exit(1)
+
+
+def _lemma_files(
+    result: "search.LemmaResult", certificate: Path | None, plot: Path | None, export: Path | None
+) -> list[OutputFile]:
+    """Return those of the wanted files that this answer can fill."""
 
     def write_certificate(path: Path) -> None:
         write_json(path, result.certificate())
@@ -252,21 +286,16 @@ def prove(
         return None if missing else path
 
     as_table = export and result.counterexample and export.suffix.lower() == ".tex"
-    certificate = skip_if(
-        result.status == "open", outputs.certificate, "an open lemma has no certificate"
-    )
-    plot = skip_if(not result.counterexample, outputs.plot, "there is no counterexample to draw")
+    certificate = skip_if(result.status == "open", certificate, "an open lemma has no certificate")
+    plot = skip_if(not result.counterexample, plot, "there is no counterexample to draw")
     export = skip_if(
         not (result.status == "proved" or as_table), export, "there is no proof to export"
     )
-    deliver(
-        partial(emit, result, outputs.as_json),
+    return [
         OutputFile(certificate, write_certificate, "wrote the certificate to"),
         OutputFile(plot, result.plot, "drew"),
         OutputFile(export, result.export),
-    )
-    if result.counterexample:
-        raise typer.Exit(1)
+    ]
 
 
 @contextmanager

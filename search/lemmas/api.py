@@ -1,7 +1,7 @@
 """`prove`: parse a lemma, search for a proof or a counterexample, and have the checker confirm it."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 
@@ -20,6 +20,7 @@ from search.lemmas.finding.proving import NoProofFound, Prover
 from search.lemmas.finding.smt import Z3Session
 from search.lemmas.result import LemmaEvidence, LemmaResult, LemmaStatus
 from search.lemmas.showing.example import LemmaCounterexample
+from search.lemmas.sizes import with_sizes
 
 log = logging.getLogger("scatterdim")
 
@@ -27,7 +28,9 @@ log = logging.getLogger("scatterdim")
 MIN_CHECKING_SECONDS = 1.5
 
 
-def prove(text: str, *, time_limit: float | None = DEFAULT_SECONDS) -> LemmaResult:
+def prove(
+    text: str, *, time_limit: float | None = DEFAULT_SECONDS, sizes: Mapping[str, int] | None = None
+) -> LemmaResult:
     """Prove a lemma about finitely many points for all metric spaces, or refute it.
 
     docs/lemmas.md describes the language. Without parameters, only the time limit can leave a lemma
@@ -39,6 +42,8 @@ def prove(text: str, *, time_limit: float | None = DEFAULT_SECONDS) -> LemmaResu
         The lemma itself, not the name of a file. Nothing in it is executed.
     time_limit : float or None
         The seconds after which the search stops and the lemma is left open. None is no limit.
+    sizes : dict, optional
+        New values for some of the lemma's lines `size NAME = …`, by name.
 
     Returns
     -------
@@ -64,7 +69,10 @@ def prove(text: str, *, time_limit: float | None = DEFAULT_SECONDS) -> LemmaResu
     """
     if not isinstance(text, str):
         raise InputError(f"the lemma must be text, got {shorten(text)}; a file is to be read first")
+    if not isinstance(sizes, Mapping | None):
+        raise InputError(f"sizes must be a dict such as {{'n': 6}}, got {shorten(sizes)}")
     budget = Budget(time_limit)
+    text = with_sizes(text, sizes or {})
     lemma = parse_lemma(text)
     session = Z3Session(budget)
     try:
