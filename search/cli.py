@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
@@ -21,7 +22,7 @@ from scatterdim.cli.evidence import OutputFile, deliver, present
 from scatterdim.cli.notes import Addendum, emit
 from scatterdim.errors import InputError
 from scatterdim.files.access import read_text, write_json
-from scatterdim.files.clashes import may_replace
+from scatterdim.files.clashes import may_replace, reserve
 from scatterdim.running.budget import DEFAULT_SECONDS
 from scatterdim.running.ctrl_c import interruptible
 from search.classes.named import CLASSES, MetricClass
@@ -236,34 +237,29 @@ def prove(
     outputs: o.Outputs,
 ) -> None:
     """Prove a lemma about a few points for all metric spaces, or refute it."""
-    from search.lemmas.runs import LemmaRuns, prove_each
+    from search.lemmas.runs import LemmaRuns, file_for, prove_each
     from search.lemmas.sizes import read_settings
 
     all_sizes, has_range = read_settings(settings or [])
+    paths = [[outputs.certificate, outputs.plot, export]]
+    if has_range:
+        paths = [[path and file_for(sizes, path) for path in paths[0]] for sizes in all_sizes]
+        for number, path in enumerate(filter(None, chain(*paths)), 1):
+            reserve(f"output {number},", path)
     with interruptible():
         text = read_text(file)
     answer: LemmaRuns | search.LemmaResult
     try:
         if has_range:
             answer = prove_each(text, all_sizes, time_limit)
+            results = [run.result for run in answer.runs]
         else:
             answer = search.prove(text, time_limit=time_limit, sizes=all_sizes[0])
+            results = [answer]
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    paths = (outputs.certificate, outputs.plot, export)
-    if isinstance(answer, LemmaRuns):
-        files = [
-            output
-            for run in answer.runs
-            for output in _lemma_files(run.result, *map(run.own_file, paths))
-        ]
-        if any(
-            path and path.exists() and path.samefile(file) for path, _, _ in files if file != "-"
-        ):
-            raise InputError(f"an output would replace the input {file}; choose another name")
-    else:
-        files = _lemma_files(answer, *paths)
-    deliver(partial(emit, answer, outputs.as_json), *files)
+    files = (_lemma_files(result, *own) for result, own in zip(results, paths, strict=True))
+    deliver(partial(emit, answer, outputs.as_json), *chain(*files))
     if answer.status == "refuted":
         raise typer.Exit(1)
 

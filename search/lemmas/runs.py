@@ -20,11 +20,6 @@ class LemmaRun(NamedTuple):
     sizes: dict[str, int]
     result: LemmaResult
 
-    def own_file(self, path: Path | None) -> Path | None:
-        """Put the sizes into a file's name, so that proof.json becomes proof-n4.json."""
-        tags = "".join(f"-{name}{value}" for name, value in self.sizes.items())
-        return path and path.with_stem(path.stem + tags)
-
 
 @dataclass(frozen=True, repr=False)
 class LemmaRuns(Result):
@@ -65,6 +60,11 @@ def prove_each(text: str, all_sizes: Sequence[dict[str, int]], time_limit: float
         with _naming(sizes):
             runs.append(LemmaRun(sizes, prove(text, time_limit=budget.remaining, sizes=sizes)))
     return LemmaRuns(runs)
+
+
+def file_for(sizes: dict[str, int], path: Path) -> Path:
+    """Put the sizes into a file's name, so that proof.json becomes proof-n4.json."""
+    return path.with_stem(path.stem + "".join(f"-{name}{value}" for name, value in sizes.items()))
 
 
 def _in_words(sizes: dict[str, int]) -> str:

@@ -11,7 +11,7 @@ from search.lemmas.checking.grammar import NAME
 from search.lemmas.checking.parser import statements
 
 # One command proves a lemma for at most this many combinations of sizes.
-MAX_RUNS = 1_000
+MAX_RUNS = 100
 
 _SETTING = re.compile(rf"({NAME.pattern})=(-?[0-9]{{1,9}})(?:\.\.(-?[0-9]{{1,9}}))?")
 
