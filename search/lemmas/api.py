@@ -109,7 +109,7 @@ def _search(session: Z3Session, text: str, lemma: Lemma) -> LemmaEvidence:
     try:
         return LemmaEvidence(text, lemma, proof=Prover(session, problem).prove())
     except NoProofFound as failure:
-        sample = consistent_sample(session, problem, problem.premises, failure.sample)
+        sample = consistent_sample(session, problem, failure.sample)
     if sample is None:
         reason = "neither a proof nor a counterexample with rational parameters was found"
         return LemmaEvidence(text, lemma, reason=reason)

@@ -22,6 +22,7 @@ from search.lemmas.finding.counterexamples import (
     counterexample_family,
     round_counterexample,
 )
+from search.lemmas.finding.extremes import needed_premises
 from search.lemmas.finding.proving import NoProofFound, Prover
 from search.lemmas.finding.samples import LEADING_SAMPLES, meets, samples, simplest_between
 from search.lemmas.finding.smt import Sample, Z3Session
@@ -84,7 +85,7 @@ class ConstantSearch:
         self._session = session
         self._lemma = lemma
         self._name = name
-        self._problem = self._first_problem()
+        self._set_first_problem()
         self._samples = list(map(self._near_the_limit, samples(self._problem)))
         self._bracket: _Bracket | None = None
 
@@ -104,17 +105,19 @@ class ConstantSearch:
             raise NoThreshold(f"no proof was found for any value of {self._name}")
         return nearest
 
-    def _first_problem(self) -> LemmaProblem:
-        """Return the problem for the first value of the constant at which nothing divides by zero."""
+    def _set_first_problem(self) -> None:
+        """Set the problem for the first value of the constant at which nothing divides by zero."""
         for value in FIRST_VALUES[:-1]:
             with suppress(ZeroDivisor):
-                return self._problem_at(value)
-        return self._problem_at(FIRST_VALUES[-1])
+                return self._set_problem(value)
+        return self._set_problem(FIRST_VALUES[-1])
 
-    def _problem_at(self, value: Fraction) -> LemmaProblem:
-        """Return a problem with the constant as a parameter, and the divisors' signs at this value."""
+    def _set_problem(self, value: Fraction) -> None:
+        """Make the constant a parameter of the problem, which takes its signs from this value."""
         end = Endpoint(value, strict=False)
-        return LemmaProblem(self._lemma, Range(end, end))
+        self._problem = LemmaProblem(self._lemma, Range(end, end))
+        self._facts = needed_premises(self._problem)[len(self._problem.ranges) :]
+        self._is_negative = value < 0
 
     def _without_constant(self, sample: Sample) -> Sample:
         return {name: sample[name] for name in self._lemma.parameters}
@@ -135,13 +138,12 @@ class ConstantSearch:
         """
         for candidate in candidates:
             sample = candidate | {self._name: value}
-            # One problem serves all values at which its divisors keep their signs.
-            if not _is_defined(self._problem, sample):
-                self._problem = self._problem_at(value)
+            # One problem serves all values at which the constant and the divisors keep their signs.
+            if self._is_negative != (value < 0) or not _is_defined(self._problem, sample):
+                self._set_problem(value)
             if not _is_defined(self._problem, sample):
                 raise ZeroDivisor
-            facts = self._problem.premises[len(self._problem.ranges) :]
-            if self._session.satisfiable(self._session.at(self._problem, facts, sample)):
+            if self._session.satisfiable(self._session.at(self._problem, self._facts, sample)):
                 yield candidate
 
     def _fails(self, value: Fraction, candidates: list[Sample]) -> bool:
@@ -234,7 +236,7 @@ class ConstantSearch:
             self._session, LemmaProblem(self._lemma, half_open_range(value, toward))
         ).prove()
         problem = LemmaProblem(self._lemma, value)
-        sample = consistent_sample(self._session, problem, problem.premises, bracket.critical[0])
+        sample = consistent_sample(self._session, problem, bracket.critical[0])
         if sample is None:
             raise NoProofFound
         assignment = round_counterexample(self._session, problem, sample)

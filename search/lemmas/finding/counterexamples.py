@@ -14,6 +14,7 @@ from search.lemmas.checking.facts import AllOf, Fact, Inequality, LemmaProblem
 from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.proofs import INFINITESIMAL, Assignment
 from search.lemmas.checking.syntax import Distance, Name
+from search.lemmas.finding.extremes import needed_premises, with_true_extremes
 from search.lemmas.finding.samples import as_assignment, sample_where, samples
 from search.lemmas.finding.smt import Sample, Z3Session, numeral
 
@@ -24,17 +25,18 @@ GRIDS = ((1, 3), (1, 6), (1, 12), (2, 12), (4, 24), (1, 40))
 GRID_WORK = 50_000
 # If no grid fits, each unknown is rounded to as few decimal places as will do, up to this many.
 MAX_DECIMAL_PLACES = 15
-# The powers of t that a family may use. The smaller set is tried first.
-FAMILY_POWERS = (range(2), range(-2, 5))
+# The powers of t that a family may use. The smaller sets are tried first.
+FAMILY_POWERS = (range(1), range(2), range(-2, 5))
 
 
 def consistent_sample(
-    session: Z3Session, problem: LemmaProblem, facts: list[Fact], hint: Sample | None = None
+    session: Z3Session, problem: LemmaProblem, hint: Sample | None = None
 ) -> Sample | None:
-    """Return the roundest sample at which the facts are found to hold together, or None.
+    """Return the roundest sample at which the premises are found to hold together, or None.
 
     The usual samples are tried first, then the `hint`, and then z3 searches among all parameters.
     """
+    facts = needed_premises(problem)
     candidates = samples(problem)
     if hint:
         candidates.append(hint)
@@ -49,21 +51,23 @@ def round_counterexample(session: Z3Session, problem: LemmaProblem, sample: Samp
 
     The points are kept distinct if they can be.
     """
+    facts = needed_premises(problem)
     distances = [name for name, term in problem.unknowns.items() if isinstance(term, Distance)]
     distinct = "".join(f"(assert (> {session.symbol(name)} 0.0))" for name in distances)
-    if not session.satisfiable(session.at(problem, problem.premises, sample, distinct)):
+    if not session.satisfiable(session.at(problem, facts, sample, distinct)):
         distinct = ""
     shown = [name for name, term in problem.unknowns.items() if isinstance(term, Distance | Name)]
     for grid in _grids(session, shown):
-        solver = session.at(problem, problem.premises, sample, distinct + grid)
+        solver = session.at(problem, facts, sample, distinct + grid)
         if session.attempt(solver, GRID_WORK):
             break
     else:
-        solver = session.at(problem, problem.premises, sample, distinct)
+        solver = session.at(problem, facts, sample, distinct)
         for name in shown:
             _fix_to_round_value(session, solver, name)
         session.satisfiable(solver)
-    return as_assignment(sample | session.values(solver, problem.unknowns))
+    found = sample | session.values(solver, problem.unknowns)
+    return with_true_extremes(problem, as_assignment(found))
 
 
 def _fix_to_round_value(session: Z3Session, solver: z3.Solver, name: str) -> None:
@@ -105,7 +109,7 @@ def counterexample_family(
     undetermined coefficients. The sign of an inequality is that of its lowest coefficient other
     than 0, and each of those is linear in the undetermined ones. So the question to z3 is linear.
     """
-    facts = [*(divisor.positive for divisor in problem.divisors), *problem.premises]
+    facts = [*(divisor.positive for divisor in problem.divisors), *needed_premises(problem)]
     for powers in FAMILY_POWERS:
         coefficients = [f"{name} at {n}" for name in problem.unknowns for n in powers]
         general = parameters | {name: _series(name, powers) for name in problem.unknowns}
@@ -113,7 +117,8 @@ def counterexample_family(
         solver = session.solver(session.declarations(coefficients) + text)
         if session.satisfiable(solver):
             found = as_assignment(session.values(solver, coefficients))
-            return {name: value.at(found) for name, value in general.items()}
+            family = {name: value.at(found) for name, value in general.items()}
+            return with_true_extremes(problem, family)
     return None
 
 

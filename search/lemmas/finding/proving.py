@@ -31,6 +31,7 @@ from search.lemmas.checking.facts import (
     conjuncts,
 )
 from search.lemmas.checking.proofs import CasesStep, LemmaProof, Refutation, SplitStep, SumStep
+from search.lemmas.finding.extremes import needed_premises
 from search.lemmas.finding.factors import find_sum
 from search.lemmas.finding.samples import (
     LEADING_SAMPLES,
@@ -85,7 +86,7 @@ class Prover:
                 raise ZeroDivisor(
                     f"line {divisor.line}: a divisor may be zero within the parameters' ranges"
                 ) from None
-        return LemmaProof(divisors, self.refute(self.problem.premises))
+        return LemmaProof(divisors, self.refute(needed_premises(self.problem)))
 
     def refute(self, facts: Sequence[Fact]) -> Refutation:
         """Return steps which show that the facts cannot all hold, or raise `NoProofFound`."""
