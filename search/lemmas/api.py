@@ -14,8 +14,10 @@ from scatterdim.running.timeout import OutOfTime, Output, within
 from search.lemmas.checking.facts import CLAIM, LemmaProblem
 from search.lemmas.checking.parser import parse_lemma
 from search.lemmas.checking.syntax import Lemma
+from search.lemmas.finding import programmes
 from search.lemmas.finding.constant import ConstantSearch, NoThreshold
 from search.lemmas.finding.counterexamples import consistent_sample, round_counterexample
+from search.lemmas.finding.extremes import needed_premises
 from search.lemmas.finding.proving import NoProofFound, Prover
 from search.lemmas.finding.smt import Z3Session
 from search.lemmas.result import LemmaEvidence, LemmaResult, LemmaStatus
@@ -103,9 +105,15 @@ def _in_time(session: Z3Session, work: Callable[[], Output]) -> Output:
 def _search(session: Z3Session, text: str, lemma: Lemma) -> LemmaEvidence:
     """Search for the best constant if the lemma has one. Else try a proof, and then a counterexample."""
     if lemma.constant:
-        threshold = ConstantSearch(session, lemma, lemma.constant).run()
+        threshold = programmes.best_constant(session, lemma, lemma.constant)
+        threshold = threshold or ConstantSearch(session, lemma, lemma.constant).run()
         return LemmaEvidence(text, lemma, threshold.proof, threshold.assignment, threshold)
     problem = LemmaProblem(lemma)
+    if programmes.is_large_programme(problem):
+        if proof := programmes.dual_proof(session, problem):
+            return LemmaEvidence(text, lemma, proof=proof)
+        if vertex := programmes.worst_vertex(session, problem):
+            return LemmaEvidence(text, lemma, assignment=vertex)
     try:
         return LemmaEvidence(text, lemma, proof=Prover(session, problem).prove())
     except NoProofFound as failure:
@@ -140,7 +148,7 @@ def _result(evidence: LemmaEvidence) -> LemmaResult:
 
 def _is_vacuous(session: Z3Session, problem: LemmaProblem) -> bool:
     """Say whether the assumptions are found to contradict each other, even without the claim."""
-    assumed = [fact for fact in problem.premises if fact.name != CLAIM]
+    assumed = [fact for fact in needed_premises(problem) if fact.name != CLAIM]
     with suppress(NoProofFound, OutOfTime):
         _in_time(session, lambda: Prover(session, problem).refute(assumed))
         return True

@@ -73,6 +73,12 @@ class _Bracket(NamedTuple):
     critical: list[Sample]
 
 
+def just_beside(value: Fraction, toward: Fraction) -> Polynomial:
+    """Return value + t or value − t, whichever lies on the side of `toward`."""
+    direction = Polynomial.of(1 if toward > value else -1)
+    return Polynomial.of(value) + direction * Polynomial.variable(INFINITESIMAL)
+
+
 def _is_defined(problem: LemmaProblem, sample: Sample) -> bool:
     """Say whether all of the problem's divisors are positive at the sample."""
     return meets(sample, [divisor.positive for divisor in problem.divisors])
@@ -211,12 +217,8 @@ class ConstantSearch:
         """Prove the lemma at the value, and refute it just beside that, or else at the bracket's end."""
         proof = Prover(self._session, LemmaProblem(self._lemma, value)).prove()
         nearby = LemmaProblem(self._lemma, half_open_range(value, bracket.fails))
-        direction = 1 if bracket.fails > value else -1
-        just_beside = Polynomial.of(value) + Polynomial.of(direction) * Polynomial.variable(
-            INFINITESIMAL
-        )
         for sample in bracket.critical[:LEADING_SAMPLES]:
-            parameters = self._as_limit(sample) | {self._name: just_beside}
+            parameters = self._as_limit(sample) | {self._name: just_beside(value, bracket.fails)}
             if assignment := counterexample_family(self._session, nearby, parameters):
                 return ConstantThreshold(value, bracket.fails, proof, assignment, attained=True)
         sample = bracket.critical[0] | {self._name: bracket.fails}

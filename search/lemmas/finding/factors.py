@@ -8,16 +8,20 @@ functions on compact convex polyhedra"). Without parameters, this is Farkas' lem
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from scatterdim.exact import over_common_denominator
+from scatterdim.running.budget import Budget
 from search.lemmas.checking.facts import Inequality
 from search.lemmas.checking.polynomials import Monomial, Polynomial, product
 from search.lemmas.checking.proofs import Summand, SumStep
 from search.lemmas.finding.smt import Z3Session, numeral
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
 
 # A column of the linear programme is the product of these inequalities.
 Column: TypeAlias = tuple[Inequality, ...]
@@ -28,6 +32,7 @@ MAX_FACTOR_DEGREE = 8
 EXACT_COLUMNS = 150
 # The programme in floats is given up after this many pivots.
 MAX_PIVOTS = 100_000
+HIGHS_TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 # The status with which SciPy reports that there is no solution.
 INFEASIBLE = 2
 
@@ -62,12 +67,16 @@ def find_sum(
 
 
 def _solve(session: Z3Session, columns: list[Column]) -> SumStep | None:
-    """Solve the programme. Exact simplex is slow on many columns, so floats first select some."""
-    if len(columns) > EXACT_COLUMNS and any(len(column) > 1 for column in columns):
-        support = _support(columns, session.budget.remaining)
-        if support is None:
+    """Solve the programme. Exact simplex is slow on many columns, so floats are tried first."""
+    if len(columns) > EXACT_COLUMNS:
+        polynomials = list(map(_expanded, columns))
+        # The objective prefers few and short products, which make a proof that is easy to read.
+        costs = [1.0 + len(column) for column in columns]
+        is_positive = list(map(_is_positive, columns))
+        weights = float_weights(session.budget, _as_matrix(polynomials), is_positive, costs)
+        if weights is None:
             return None
-        if found := _solve_exactly(session, support):
+        if found := sum_from_floats(dict(zip(columns, weights, strict=True))):
             return found
     return _solve_exactly(session, columns)
 
@@ -80,34 +89,84 @@ def _is_positive(column: Column) -> bool:
     return all(fact.strict for fact in column)
 
 
-def _support(columns: list[Column], seconds: float) -> list[Column] | None:
-    """Return the columns that a solution in floats uses, or None if HiGHS calls it infeasible.
+def scaled_terms(polynomial: Polynomial) -> dict[Monomial, Fraction]:
+    """Divide the coefficients by the largest absolute one, so that floats can hold them."""
+    largest = max(map(abs, polynomial.terms.values()), default=1)
+    return {monomial: value / largest for monomial, value in polynomial.terms.items()}
 
-    The list is empty if HiGHS gives up.
-    """
-    import numpy as np  # most lemmas are proved in less time than these take to load
-    from scipy.optimize import linprog
 
-    polynomials = list(map(_expanded, columns))
+def _as_matrix(polynomials: Sequence[Polynomial]) -> "sparray":
+    """Return a column for each polynomial, with a row for each monomial."""
+    from scipy.sparse import dok_array  # most lemmas are proved in less time than SciPy loads
+
     monomials = sorted({monomial for polynomial in polynomials for monomial in polynomial.terms})
     rows = {monomial: row for row, monomial in enumerate(monomials)}
-    matrix = np.zeros((len(rows), len(columns)))
+    matrix = dok_array((len(rows), len(polynomials)))
     for position, polynomial in enumerate(polynomials):
-        largest = max(map(abs, polynomial.terms.values()), default=1)
-        for monomial, coefficient in polynomial.terms.items():
-            matrix[rows[monomial], position] = coefficient / largest
-    # The objective prefers few and short products, which make a proof that is easy to read.
+        for monomial, coefficient in scaled_terms(polynomial).items():
+            matrix[rows[monomial], position] = float(coefficient)
+    return matrix
+
+
+def float_weights(
+    budget: Budget, matrix: "sparray", is_positive: Sequence[bool], costs: Sequence[float]
+) -> Sequence[float] | None:
+    """Return the cheapest weights that cancel the columns, and add up to 1 on the positive ones.
+
+    The answer is None if HiGHS calls that infeasible. All weights are 0 if it gives up.
+    """
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array, vstack
+
     answer = linprog(
-        [1 + len(column) for column in columns],
-        A_eq=np.vstack([matrix, list(map(_is_positive, columns))]),
-        b_eq=[0] * len(rows) + [1],
+        costs,
+        A_eq=vstack([matrix, csr_array([is_positive], dtype=float)]),
+        b_eq=[0] * matrix.shape[0] + [1],
         method="highs-ds",
-        options={"time_limit": seconds, "maxiter": MAX_PIVOTS},
+        options={"time_limit": budget.remaining, "maxiter": MAX_PIVOTS, **HIGHS_TOLERANCES},
     )
     if answer.status == INFEASIBLE:
         return None
-    weights = answer.x if answer.success else np.zeros(len(columns))
-    return [column for column, weight in zip(columns, weights, strict=True) if weight > 0]
+    return answer.x if answer.success else [0.0] * len(costs)
+
+
+def sum_from_floats(weights: Mapping[Column, float]) -> SumStep | None:
+    """Return the exact sum on the columns that a basic solution in floats uses, if there is one."""
+    columns = [column for column, weight in weights.items() if weight > 0]
+    polynomials = list(map(_expanded, columns))
+    monomials = sorted({monomial for polynomial in polynomials for monomial in polynomial.terms})
+    rows = [[each.terms.get(monomial, 0) for each in polynomials] for monomial in monomials]
+    exact = null_vector(rows, [weights[column] for column in columns])
+    used = {column: weight for column, weight in zip(columns, exact, strict=True) if weight}
+    if not any(map(_is_positive, used)) or min(used.values()) < 0:
+        return None
+    return _as_sum(used)
+
+
+def null_vector(rows: Sequence[Sequence[Fraction | int]], near: Sequence[float]) -> list[Fraction]:
+    """Solve rows · x = 0 exactly. Each variable that is left free takes its value from `near`."""
+    from flint import fmpz_mat
+
+    whole = [n for row in rows for n in over_common_denominator(map(Fraction, row))[0]]
+    reduced, denominator, rank = fmpz_mat(len(rows), len(near), whole).rref()
+    solution = list(map(Fraction, near))
+    for row in reduced.tolist()[:rank]:
+        (pivot, _), *others = ((place, int(entry)) for place, entry in enumerate(row) if entry)
+        total = sum((entry * solution[place] for place, entry in others), Fraction(0))
+        solution[pivot] = -total / int(denominator)
+    return solution
+
+
+def coprime(values: Iterable[Fraction]) -> list[Fraction]:
+    """Scale the values by a positive number, to whole numbers with no common divisor."""
+    numerators, _ = over_common_denominator(values)
+    common = math.gcd(*numerators) or 1
+    return [Fraction(numerator // common) for numerator in numerators]
+
+
+def _as_sum(weights: Mapping[Column, Fraction]) -> SumStep:
+    names = (tuple(fact.name for fact in column) for column in weights)
+    return SumStep(tuple(map(Summand, coprime(weights.values()), names)))
 
 
 def _solve_exactly(session: Z3Session, columns: list[Column]) -> SumStep | None:
@@ -131,12 +190,6 @@ def _solve_exactly(session: Z3Session, columns: list[Column]) -> SumStep | None:
     if not session.satisfiable(solver):
         return None
     weights = session.values(solver, names).values()
-    used = [(weight, column) for weight, column in zip(weights, columns, strict=True) if weight]
-    # The weights are scaled to whole numbers with no common divisor.
-    numerators, _ = over_common_denominator(weight for weight, _ in used)
-    common = math.gcd(*numerators)
-    summands = (
-        Summand(Fraction(numerator // common), tuple(fact.name for fact in column))
-        for numerator, (_, column) in zip(numerators, used, strict=True)
+    return _as_sum(
+        {column: weight for column, weight in zip(columns, weights, strict=True) if weight}
     )
-    return SumStep(tuple(summands))
