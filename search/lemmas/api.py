@@ -15,10 +15,11 @@ from search.lemmas.checking.facts import CLAIM, LemmaProblem
 from search.lemmas.checking.parser import parse_lemma
 from search.lemmas.checking.syntax import Lemma
 from search.lemmas.finding import programmes
+from search.lemmas.finding.cases import NoProofFound
 from search.lemmas.finding.constant import ConstantSearch, NoThreshold
 from search.lemmas.finding.counterexamples import consistent_sample, round_counterexample
 from search.lemmas.finding.extremes import needed_premises
-from search.lemmas.finding.proving import NoProofFound, Prover
+from search.lemmas.finding.proving import Prover
 from search.lemmas.finding.smt import Z3Session
 from search.lemmas.result import LemmaEvidence, LemmaResult, LemmaStatus
 from search.lemmas.showing.example import LemmaCounterexample

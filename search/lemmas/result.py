@@ -18,7 +18,8 @@ from search.lemmas.checking.facts import LemmaProblem
 from search.lemmas.checking.proofs import Assignment, LemmaProof, assignment_to_json
 from search.lemmas.checking.syntax import Lemma
 from search.lemmas.finding.constant import ConstantThreshold
-from search.lemmas.showing import coq, latex
+from search.lemmas.showing import latex
+from search.lemmas.showing.coq.file import proof_file
 from search.lemmas.showing.example import LemmaCounterexample
 from search.lemmas.showing.outline import ProofOutline, outline
 from search.lemmas.showing.text import proof_json, proof_lines
@@ -132,7 +133,7 @@ class LemmaResult(PlottableResult):
         """
         suffix = one_of(Path(path).suffix.lower(), EXPORTS, "the ending of an export")
         if self.status is LemmaStatus.PROVED:
-            write = latex.proof_document if suffix == ".tex" else coq.proof_file
+            write = latex.proof_document if suffix == ".tex" else proof_file
             write_atomically(path, write(self._evidence.outline))
         elif self.counterexample and suffix == ".tex":
             problem = self._evidence.problem

@@ -1,10 +1,11 @@
 """The checker for certificates of the kind `lemma`. docs/certificates/lemma.md has examples.
 
 `facts.py` turns a lemma into premises that can all hold exactly if the lemma is false. A proof
-shows that they cannot, and a counterexample gives values at which they do. There are five rules:
+shows that they cannot, and a counterexample gives values at which they do. There are six rules:
 
     sum             `_require_contradiction`
     cases, split    `branches`
+    symmetry        `_require_renamed`
     counterexample  `require_counterexample`
     constant        `_check_constant`
 
@@ -12,7 +13,7 @@ The checker adds and multiplies polynomials with rational coefficients. It round
 searches for nothing.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 
 from scatterdim.certificates.document import Certificate, field
@@ -34,6 +35,8 @@ from search.lemmas.checking.proofs import (
     Assignment,
     CasesStep,
     LemmaProof,
+    LikeStep,
+    OnlyStep,
     Refutation,
     SplitStep,
     SumStep,
@@ -87,24 +90,28 @@ def require_proof(problem: LemmaProblem, proof: LemmaProof) -> None:
     are positive, and every polynomial says what its inequality says.
     """
     require(len(proof.divisors) == len(problem.divisors), "each divisor needs a proof")
-    with work_limited_to(CHECKING_WORK + WORK_PER_NAME * _count_names(proof)):
+    names = sum(map(_count_names, [*proof.divisors, proof.steps]))
+    with work_limited_to(CHECKING_WORK + WORK_PER_NAME * names):
         for divisor, steps in zip(problem.divisors, proof.divisors, strict=True):
-            require_refutation(problem, [*problem.ranges, divisor.not_positive], steps)
-        require_refutation(problem, problem.premises, proof.steps)
+            require_refutation(problem, [*problem.ranges, divisor.not_positive], steps, [])
+        require_refutation(problem, problem.premises, proof.steps, [])
 
 
-def _count_names(proof: LemmaProof) -> int:
-    steps = [step for refutation in [*proof.divisors, proof.steps] for step in refutation]
+def _count_names(steps: Refutation) -> int:
     sums = [step for step in steps if isinstance(step, SumStep)]
-    return sum(len(summand.factors) for step in sums for summand in step.summands)
+    names = sum(len(summand.factors) for step in sums for summand in step.summands)
+    names += sum(len(step.facts) for step in steps if isinstance(step, LikeStep))
+    return names + sum(_count_names(step.steps) for step in steps if isinstance(step, OnlyStep))
 
 
-def require_refutation(problem: LemmaProblem, facts: Iterable[Fact], steps: Refutation) -> None:
-    """Check that the facts cannot all hold. The steps are a tree of cases, in preorder.
+def require_refutation(
+    problem: LemmaProblem, facts: Iterable[Fact], steps: Refutation, refuted: list[list[Fact]]
+) -> None:
+    """Check that no real values of the variables meet all the facts. The steps are a tree, in preorder.
 
     Suppose that some values met the facts. At each branching step they would meet the fact of one
-    of its cases, and so they would meet all that is known at some leaf. But each leaf is a sum,
-    which shows that no values do.
+    of its cases, and so they would meet all that is known at some leaf. But each leaf shows that no
+    values do. `refuted` has the facts of each `OnlyStep` that is finished, and gains further ones.
     """
     known = conjuncts(*facts)
     # Each open case has its own fact, and the number of facts that were known where it branched off.
@@ -119,6 +126,12 @@ def require_refutation(problem: LemmaProblem, facts: Iterable[Fact], steps: Refu
             known.setdefault(name, fact)
         if isinstance(step, SumStep):
             _require_contradiction(known, step)
+        elif isinstance(step, OnlyStep):
+            given = [_known_fact(known, name) for name in step.facts]
+            require_refutation(problem, given, step.steps, refuted)
+            refuted.append(given)
+        elif isinstance(step, LikeStep):
+            _require_renamed(known, step, refuted)
         else:
             open_cases += [(fact, len(known)) for fact in reversed(branches(problem, known, step))]
             # Each case takes a step, so a short proof is stopped before it opens very many.
@@ -163,6 +176,33 @@ def _require_contradiction(known: KnownFacts, step: SumStep) -> None:
             has_positive_summand = True
     require(has_positive_summand, "a sum has no product that must be positive")
     require(not total_of(summands), "a sum does not cancel")
+
+
+def _require_renamed(known: KnownFacts, step: LikeStep, refuted: list[list[Fact]]) -> None:
+    """Apply the rule `symmetry`: check that some known facts are refuted ones, renamed.
+
+    Suppose that some values met the known facts. Give each variable the value of its new name. That
+    would meet the earlier facts, which no real values do.
+    """
+    require(1 <= step.number <= len(refuted), "a step 'like' refers to no finished step 'only'")
+    earlier = refuted[step.number - 1]
+    require(len(earlier) == len(step.facts), "a step 'like' needs a fact for each earlier one")
+    renaming = {old: Polynomial.variable(new) for old, new in step.renaming.items()}
+    for fact, name in zip(earlier, step.facts, strict=True):
+        is_same = meaning(fact, renaming) == meaning(_known_fact(known, name), {})
+        require(is_same, f"{shorten(name)} is not '{fact.name}' with the variables renamed")
+
+
+def meaning(fact: Fact, renaming: Assignment) -> Hashable:
+    """Return what the fact says after the renaming, without its name or the order of its parts."""
+    if isinstance(fact, Inequality):
+        return fact.strict, fact.polynomial.at(renaming)
+    return isinstance(fact, AllOf), frozenset(meaning(part, renaming) for part in fact.parts)
+
+
+def _known_fact(known: KnownFacts, name: str) -> Fact:
+    require(name in known, f"{shorten(name)} is no known fact")
+    return known[name]
 
 
 def _known_inequality(known: KnownFacts, name: str) -> Inequality:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from scatterdim import limits
 from scatterdim.certificates.document import field, items, rows, typed
 from scatterdim.errors import InputError
 from scatterdim.exact import derived, positive, ratio
@@ -19,6 +20,7 @@ INFINITESIMAL = "small t"
 # Limits on what a certificate may hold.
 MAX_POWER_OF_T = 12
 MAX_FACTORS = 40
+MAX_NESTING = 100
 
 
 class Summand(NamedTuple):
@@ -51,7 +53,25 @@ class SplitStep(NamedTuple):
     value: Fraction
 
 
-ProofStep: TypeAlias = SumStep | CasesStep | SplitStep
+class OnlyStep(NamedTuple):
+    """A refutation that knows only these facts. Once it is finished, a `LikeStep` can repeat it."""
+
+    facts: tuple[str, ...]
+    steps: "Refutation"
+
+
+class LikeStep(NamedTuple):
+    """A contradiction: these facts are those of an earlier `OnlyStep`, with the variables renamed.
+
+    Such steps are numbered from 1, in the order in which they finish.
+    """
+
+    number: int
+    facts: tuple[str, ...]
+    renaming: dict[str, str]
+
+
+ProofStep: TypeAlias = SumStep | CasesStep | SplitStep | OnlyStep | LikeStep
 # A tree of steps, in preorder.
 Refutation: TypeAlias = list[ProofStep]
 # The value of each variable, as a number or a polynomial in t.
@@ -79,18 +99,34 @@ def _step_to_json(step: ProofStep) -> JsonObject:
             return {"cases": fact}
         case SplitStep(parameter, strict, value):
             return {"split": parameter, "strict": strict, "at": ratio(value)}
+        case OnlyStep(facts, steps):
+            return {"only": list(facts), "steps": list(map(_step_to_json, steps))}
+        case LikeStep(number, facts, renaming):
+            return {"like": number, "facts": list(facts), "renaming": dict(renaming)}
 
 
 def read_proof(record: Json) -> LemmaProof:
-    divisors = [list(map(_read_step, steps)) for steps in items(record, "divisors", list)]
-    return LemmaProof(divisors, list(map(_read_step, field(record, "steps", list))))
+    divisors = [_read_steps(steps) for steps in items(record, "divisors", list)]
+    return LemmaProof(divisors, _read_steps(field(record, "steps", list)))
 
 
-def _read_step(record: Json) -> ProofStep:
+def _read_steps(records: list[Json], nesting: int = 0) -> Refutation:
+    limits.check_count(nesting, MAX_NESTING, "nested steps 'only'")
+    return [_read_step(record, nesting) for record in records]
+
+
+def _read_step(record: Json, nesting: int) -> ProofStep:
     if "sum" in typed(record, dict, "a step"):
         return SumStep(tuple(map(_read_summand, items(record, "sum", list))))
     if "cases" in record:
         return CasesStep(field(record, "cases", str))
+    if "only" in record:
+        steps = _read_steps(field(record, "steps", list), nesting + 1)
+        return OnlyStep(tuple(items(record, "only", str)), steps)
+    if "like" in record:
+        names = field(record, "renaming", dict)
+        renaming = {old: field(names, old, str) for old in names}
+        return LikeStep(field(record, "like", int), tuple(items(record, "facts", str)), renaming)
     value = derived(field(record, "at", str), "'at'")
     return SplitStep(field(record, "split", str), field(record, "strict", bool), value)
 

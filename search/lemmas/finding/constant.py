@@ -17,13 +17,14 @@ from search.lemmas.checking.facts import LemmaProblem, ZeroDivisor
 from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.proofs import INFINITESIMAL, Assignment, LemmaProof
 from search.lemmas.checking.syntax import Endpoint, Lemma, Range
+from search.lemmas.finding.cases import NoProofFound
 from search.lemmas.finding.counterexamples import (
     consistent_sample,
     counterexample_family,
     round_counterexample,
 )
 from search.lemmas.finding.extremes import needed_premises
-from search.lemmas.finding.proving import NoProofFound, Prover
+from search.lemmas.finding.proving import Prover
 from search.lemmas.finding.samples import LEADING_SAMPLES, meets, samples, simplest_between
 from search.lemmas.finding.smt import Sample, Z3Session
 

@@ -7,19 +7,12 @@ Method: case splitting, guided by unsatisfiable cores. At a sample of the parame
 linear, so z3 can give a minimal core: a few facts that conflict there. If the core has a
 disjunction, the proof branches on that. Otherwise the cores of all samples show which inequalities
 a sum will need, and `factors.py` finds their factors by Handelman's linear programme. If there are
-none, a parameter's range is split.
-
-Invariant: a subproof refutes the known facts for all parameters, not only at the samples, and lists
-the facts that it uses. A case distinction is dropped as soon as one of its subproofs does not use
-its case, which is backjumping.
+none, a parameter's range is split. `cases.py` keeps the tree of cases.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from scatterdim.errors import counted
-from search.lemmas.checking.checker import branches
 from search.lemmas.checking.facts import (
     CLAIM,
     Fact,
@@ -28,9 +21,10 @@ from search.lemmas.checking.facts import (
     LemmaProblem,
     OneOf,
     ZeroDivisor,
-    conjuncts,
 )
-from search.lemmas.checking.proofs import CasesStep, LemmaProof, Refutation, SplitStep, SumStep
+from search.lemmas.checking.proofs import CasesStep, LemmaProof, SplitStep
+from search.lemmas.finding.branching import choose_disjunction
+from search.lemmas.finding.cases import CaseSearch, NoProofFound, Subproof
 from search.lemmas.finding.extremes import needed_premises
 from search.lemmas.finding.factors import find_sum
 from search.lemmas.finding.samples import (
@@ -40,7 +34,7 @@ from search.lemmas.finding.samples import (
     samples,
     simplest_between,
 )
-from search.lemmas.finding.smt import Sample, UnsatCores, Z3Session, minimal_core
+from search.lemmas.finding.smt import Sample, Z3Session, minimal_core
 
 # The linear programme for a sum is first held to few columns. It may have many only once the search
 # has seen neither a sample that it missed nor an obvious split.
@@ -48,30 +42,17 @@ FEW_COLUMNS = 450
 MANY_COLUMNS = 3_000
 # On the way to any one case, ranges are split or samples added at most this many times in all.
 MAX_SPLIT_DEPTH = 6
+# z3 knows no symmetry, so a pigeonhole argument takes it very long. After this many of its units of
+# work, the search goes through the lemma's own cases without a core.
+CORE_WORK = 150_000
 
 
-class NoProofFound(Exception):
-    """The search for a proof failed. If `sample` is given, the facts may be consistent there."""
-
-    def __init__(self, sample: Sample | None = None) -> None:
-        self.sample = sample
-
-
-class _Subproof(NamedTuple):
-    """The refutation of one case, with the names of the facts from outside it that it uses."""
-
-    steps: Refutation
-    used: frozenset[str]
-
-
-class Prover:
-    """The search for proofs about one problem."""
+class Prover(CaseSearch):
+    """The search for proofs about one problem, with facts that are linear in the unknowns."""
 
     def __init__(self, session: Z3Session, problem: LemmaProblem) -> None:
-        self.session = session
-        self.problem = problem
+        super().__init__(session, problem)
         self._samples = samples(problem)
-        self._sums = 0
 
     def prove(self) -> LemmaProof:
         """Prove each divisor positive and refute the premises, or raise `NoProofFound`.
@@ -88,22 +69,19 @@ class Prover:
                 ) from None
         return LemmaProof(divisors, self.refute(needed_premises(self.problem)))
 
-    def refute(self, facts: Sequence[Fact]) -> Refutation:
-        """Return steps which show that the facts cannot all hold, or raise `NoProofFound`."""
-        return self._refute(conjuncts(*facts)).steps
-
-    def _refute(self, known: KnownFacts, hint: Sequence[Fact] = (), splits: int = 0) -> _Subproof:
-        """Refute one case: branch on a disjunction if some sample needs one, or else find a sum.
-
-        `hint` holds a few of the known facts that are likely to conflict, and `splits` counts
-        towards `MAX_SPLIT_DEPTH`.
-        """
+    def _refute(self, known: KnownFacts, hint: Sequence[Fact] = (), splits: int = 0) -> Subproof:
+        """Refute one case: branch on a disjunction if some sample needs one, or else find a sum."""
         inequalities = [fact for fact in known.values() if isinstance(fact, Inequality)]
         on_parameters = [
             fact for fact in inequalities if self.problem.is_coefficient(fact.polynomial)
         ]
         # There can be thousands of axioms with cases. They are often not needed, so they come second.
         candidates: list[Sequence[Fact]] = [hint or inequalities, list(known.values())]
+        own_cases = [
+            fact
+            for name, fact in known.items()
+            if isinstance(fact, OneOf) and name.partition(".")[0] not in self.problem.axioms
+        ]
 
         # Collect inequalities until they conflict at every sample.
         tried = self._samples_meeting(on_parameters)
@@ -111,14 +89,15 @@ class Prover:
         for sample in tried:
             if needed and not self._can_hold(needed, sample):
                 continue
-            core = self._core(sample, *candidates)
-            if disjunctions := [fact for fact in core if isinstance(fact, OneOf)]:
-                chosen = self._choose_disjunction(sample, core, disjunctions)
-                return self._branch(known, CasesStep(chosen.name), core, splits)
+            core = self._core(sample, *candidates, can_branch=bool(own_cases))
+            if core is None or any(isinstance(fact, OneOf) for fact in core):
+                given = [*(core or own_cases), *inequalities]
+                chosen = choose_disjunction(self.session, self.problem, sample, given, own_cases)
+                return self._branch(known, CasesStep(chosen.name), core or (), splits)
             needed += [fact for fact in core if isinstance(fact, Inequality) and fact not in needed]
         on_unknowns = [fact for fact in needed if fact not in on_parameters]
         if found := find_sum(self.session, on_unknowns, on_parameters, FEW_COLUMNS):
-            return self._leaf(found)
+            return self._leaf(known, found)
         if splits >= MAX_SPLIT_DEPTH:
             raise NoProofFound
 
@@ -132,7 +111,7 @@ class Prover:
         if signs := self._sign_facts(on_unknowns, inequalities):
             found = find_sum(self.session, [*on_unknowns, *signs], on_parameters, FEW_COLUMNS)
             if found:
-                return self._leaf(found)
+                return self._leaf(known, found)
 
         # What is left is to split a range, or to allow factors of a higher degree.
         assumed = [fact for fact in on_parameters if not fact.name.startswith(CLAIM)]
@@ -140,7 +119,7 @@ class Prover:
         if split := self._split_where_tight([*on_unknowns, *on_parameters], in_range):
             return self._branch(known, split, hint, splits + 1)
         if found := find_sum(self.session, on_unknowns, on_parameters, MANY_COLUMNS):
-            return self._leaf(found)
+            return self._leaf(known, found)
         split = self._choose_split(in_range[:LEADING_SAMPLES], splits)
         if split is None:
             raise NoProofFound
@@ -168,11 +147,6 @@ class Prover:
                 signs.append(fact)
         return [fact for fact in signs if fact not in needed]
 
-    def _leaf(self, step: SumStep) -> _Subproof:
-        self._sums += 1
-        self.session.budget.progress("closed %s", counted(self._sums, "case"))
-        return _Subproof([step], frozenset(name for _, names in step.summands for name in names))
-
     def _samples_meeting(self, on_parameters: list[Inequality]) -> list[Sample]:
         """Return the samples at which these inequalities hold. If there is none, ask z3 for one."""
         meeting = [sample for sample in self._samples if meets(sample, on_parameters)]
@@ -181,48 +155,26 @@ class Prover:
             return [sample]
         return meeting
 
-    def _core(self, sample: Sample, *candidates: Sequence[Fact]) -> list[Fact]:
-        """Return a minimal core at the sample, from the first list of candidates that has one."""
+    def _core(
+        self, sample: Sample, *candidates: Sequence[Fact], can_branch: bool
+    ) -> Sequence[Fact] | None:
+        """Return a minimal core at the sample, from the first list of candidates that has one.
+
+        If the search `can_branch` without a core, the answer is None when z3 takes too long.
+        """
         for facts in filter(None, candidates):
             inequalities: list[Fact] = [fact for fact in facts if isinstance(fact, Inequality)]
             disjunctions: list[Fact] = [fact for fact in facts if isinstance(fact, OneOf)]
+            if can_branch and disjunctions:
+                solver = self.session.at(self.problem, facts, sample)
+                if self.session.attempt(solver, CORE_WORK) is None:
+                    return None
             # Each disjunction can double the proof, so those are minimised first.
             few = minimal_core(self.session, self.problem, sample, disjunctions, given=inequalities)
             if few is not None:
                 rest = minimal_core(self.session, self.problem, sample, inequalities, given=few)
                 return [*few, *(rest or [])]
         raise NoProofFound(sample)
-
-    def _choose_disjunction(
-        self, sample: Sample, core: list[Fact], disjunctions: list[OneOf]
-    ) -> OneOf:
-        """Choose the one with the fewest cases that the core's inequalities do not refute at once."""
-        inequalities = [fact for fact in core if isinstance(fact, Inequality)]
-        parts = [part for disjunction in disjunctions for part in disjunction.parts]
-        cores = UnsatCores(self.session, self.problem, sample, parts, given=inequalities)
-
-        def open_cases(disjunction: OneOf) -> int:
-            return sum(cores.core([part]) is None for part in disjunction.parts)
-
-        return min(disjunctions, key=open_cases)
-
-    def _branch(
-        self, known: KnownFacts, step: CasesStep | SplitStep, hint: Sequence[Fact], splits: int
-    ) -> _Subproof:
-        """Refute each case of the step, and join the subproofs."""
-        steps: Refutation = [step]
-        used = {step.fact} if isinstance(step, CasesStep) else set()
-        rest = {name: fact for name, fact in known.items() if name not in used}
-        hint = [fact for fact in hint if fact.name in rest]
-        for fact in branches(self.problem, known, step):
-            new = conjuncts(fact)
-            found = self._refute(rest | new, [*hint, *new.values()], splits)
-            # A subproof that does not use its own case serves for all cases.
-            if found.used.isdisjoint(new):
-                return found
-            steps += found.steps
-            used |= found.used - new.keys()
-        return _Subproof(steps, frozenset(used))
 
     def _split_where_tight(
         self, facts: list[Inequality], in_range: list[Sample]

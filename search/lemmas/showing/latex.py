@@ -12,8 +12,22 @@ from scatterdim.plots.output.tikz import escape
 from search.lemmas.checking.facts import LemmaProblem
 from search.lemmas.checking.syntax import Distance, Geometry
 from search.lemmas.showing.example import LemmaCounterexample
-from search.lemmas.showing.outline import ProofNode, ProofOutline, WeightedSum
-from search.lemmas.showing.text import MAX_FACTOR_WIDTH, Notation, Precedence
+from search.lemmas.showing.outline import (
+    Argument,
+    CaseDistinction,
+    ProofNode,
+    ProofOutline,
+    Repetition,
+    WeightedSum,
+    grouped,
+)
+from search.lemmas.showing.text import (
+    MAX_FACTOR_WIDTH,
+    Notation,
+    Precedence,
+    cases_in_words,
+    symmetry_in_words,
+)
 
 GREEK = [
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
@@ -159,12 +173,17 @@ def _statement(notation: _LatexNotation, environment: str) -> Iterator[str]:
 def _node(notation: _LatexNotation, node: ProofNode) -> Iterator[str]:
     if isinstance(node, WeightedSum):
         yield from _weighted_sum(notation, node)
-        return
-    for case in node.cases:
-        yield ""
-        yield rf"\noindent\emph{{Case {case.label}}} ({escape(node.reason)}):"
-        yield f"${notation.fact(case.fact)}$."
-        yield from _node(notation, case.proof)
+    elif isinstance(node, Argument):
+        yield from _node(notation, node.proof)
+    elif isinstance(node, CaseDistinction):
+        for group in grouped(node.cases):
+            first = group[0]
+            yield ""
+            yield rf"\noindent\emph{{{cases_in_words(group)}}} ({escape(node.reason)}):"
+            yield f"${notation.fact(first.fact)}${', and so on' if len(group) > 1 else ''}."
+            if isinstance(first.proof, Repetition):
+                yield f"This is {symmetry_in_words(group)}."
+            yield from _node(notation, first.proof)
 
 
 def _weighted_sum(notation: _LatexNotation, weighted_sum: WeightedSum) -> Iterator[str]:

@@ -12,6 +12,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from search.lemmas.checking.checker import branches
@@ -27,6 +28,8 @@ from search.lemmas.checking.polynomials import Polynomial, product
 from search.lemmas.checking.proofs import (
     CasesStep,
     LemmaProof,
+    LikeStep,
+    OnlyStep,
     ProofStep,
     Refutation,
     SplitStep,
@@ -42,7 +45,6 @@ _REASONS = {
     "line": "distance on the line",
     "nonnegative": "never negative",
     "range": "range",
-    "definition": "meaning of min, max or abs",
     "not divisor": "supposed",
     "arithmetic": "arithmetic",
 }
@@ -81,7 +83,24 @@ class CaseDistinction(NamedTuple):
     cases: list[ProofCase]
 
 
-ProofNode: TypeAlias = WeightedSum | CaseDistinction
+class Argument(NamedTuple):
+    """The proof of the case `label`, which later cases repeat. It uses only these facts."""
+
+    number: int
+    label: str
+    facts: list[Fact]
+    proof: "ProofNode"
+
+
+class Repetition(NamedTuple):
+    """A leaf of a proof, where the renaming turns the facts of an earlier argument into these."""
+
+    argument: Argument
+    facts: list[Fact]
+    renaming: dict[str, str]
+
+
+ProofNode: TypeAlias = WeightedSum | CaseDistinction | Argument | Repetition
 
 
 class ProofOutline(NamedTuple):
@@ -96,7 +115,7 @@ def outline(problem: LemmaProblem, proof: LemmaProof) -> ProofOutline:
     """Arrange a proof that the checker has accepted."""
 
     def arranged(facts: Iterable[Fact], steps: Refutation) -> ProofNode:
-        return _node(problem, conjuncts(*facts), iter(steps), {}, "")
+        return _node(problem, conjuncts(*facts), iter(steps), {}, "", [])
 
     divisors = [
         arranged([*problem.ranges, divisor.not_positive], steps)
@@ -105,10 +124,29 @@ def outline(problem: LemmaProblem, proof: LemmaProof) -> ProofOutline:
     return ProofOutline(problem, divisors, arranged(problem.premises, proof.steps))
 
 
+def subtrees(node: ProofNode) -> Iterator[ProofNode]:
+    """Yield the node and all that lie in it."""
+    yield node
+    if isinstance(node, Argument):
+        yield from subtrees(node.proof)
+    elif isinstance(node, CaseDistinction):
+        for case in node.cases:
+            yield from subtrees(case.proof)
+
+
+def grouped(cases: Sequence[ProofCase]) -> Iterator[list[ProofCase]]:
+    """Yield the cases one by one, but repetitions that follow each other together."""
+    groups = groupby(cases, lambda case: isinstance(case.proof, Repetition) or case.label)
+    return (list(group) for _, group in groups)
+
+
 def used_names(node: ProofNode) -> Iterator[str]:
     """Yield the names of the facts that this part of a proof uses."""
     if isinstance(node, WeightedSum):
         yield from (fact.name for _, factors in node.summands for fact in factors)
+        return
+    if isinstance(node, Argument | Repetition):
+        yield from (fact.name for fact in node.facts)
         return
     if isinstance(node.step, CasesStep):
         yield node.step.fact
@@ -122,33 +160,45 @@ def _node(
     steps: Iterator[ProofStep],
     reasons: dict[str, str],
     label: str,
+    arguments: list[Argument],
 ) -> ProofNode:
     """Arrange the subtree that starts with the next of the steps.
 
     `label` is that of the enclosing case, and `reasons` names the case that each assumed fact comes
-    from.
+    from. `arguments` has those that are finished, and gains further ones.
     """
     step = next(steps)
     if isinstance(step, SumStep):
         return _weighted_sum(problem, known, step, reasons)
+    if isinstance(step, LikeStep):
+        facts: list[Fact] = [known[name] for name in step.facts]
+        return Repetition(arguments[step.number - 1], facts, step.renaming)
+    if isinstance(step, OnlyStep):
+        proof = _node(problem, known, iter(step.steps), reasons, label, arguments)
+        facts = [known[name] for name in step.facts]
+        arguments.append(Argument(len(arguments) + 1, label, facts, proof))
+        return arguments[-1]
     cases = []
     for number, fact in enumerate(branches(problem, known, step), 1):
         inner = f"{label}.{number}" if label else str(number)
         new = conjuncts(fact)
         within = reasons | dict.fromkeys(new, f"case {inner}")
-        cases.append(ProofCase(inner, fact, _node(problem, known | new, steps, within, inner)))
+        proof = _node(problem, known | new, steps, within, inner, arguments)
+        cases.append(ProofCase(inner, fact, proof))
     if isinstance(step, CasesStep):
-        return CaseDistinction(step, _reason(step.fact, reasons), cases)
+        return CaseDistinction(step, _reason(problem, step.fact, reasons), cases)
     return CaseDistinction(step, f"size of {step.parameter}", cases)
 
 
-def _reason(name: str, reasons: dict[str, str]) -> str:
+def _reason(problem: LemmaProblem, name: str, reasons: dict[str, str]) -> str:
     if name in reasons:
         return reasons[name]
     if name.startswith(CLAIM):
         return "the claim fails"
     if name.startswith("line "):
         return name.partition(".")[0]
+    if term := problem.definitions.get(name.partition(".")[0]):
+        return f"meaning of {term.function}"
     return _REASONS[name.partition("(")[0]]
 
 
@@ -170,7 +220,7 @@ def _weighted_sum(
     unit = statistics.mode(map(_content, factors.values()))
     order = {name: position for position, name in enumerate(known)}
     rows = [
-        SumRow(_as_factor(factors[fact], unit), fact, _reason(fact.name, reasons))
+        SumRow(_as_factor(factors[fact], unit), fact, _reason(problem, fact.name, reasons))
         for fact in sorted(factors, key=lambda fact: order.get(fact.name, len(order)))
     ]
     return WeightedSum(rows, summands)

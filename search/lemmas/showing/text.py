@@ -28,7 +28,16 @@ from search.lemmas.checking.syntax import (
     WholePower,
 )
 from search.lemmas.showing.indices import with_an_index
-from search.lemmas.showing.outline import ProofNode, ProofOutline, WeightedSum
+from search.lemmas.showing.outline import (
+    Argument,
+    CaseDistinction,
+    ProofCase,
+    ProofNode,
+    ProofOutline,
+    Repetition,
+    WeightedSum,
+    grouped,
+)
 
 INDENT = "  "
 # A factor of more characters than this is not written in the same row as its inequality.
@@ -180,10 +189,31 @@ def proof_lines(outline: ProofOutline) -> Iterator[str]:
 def _lines(notation: Notation, node: ProofNode) -> Iterator[str]:
     if isinstance(node, WeightedSum):
         yield from _sum_lines(notation, node)
-        return
-    for case in node.cases:
-        yield f"Case {case.label}: {notation.fact(case.fact)}  [{node.reason}]"
-        yield from (INDENT + line for line in _lines(notation, case.proof))
+    elif isinstance(node, Argument):
+        yield from _lines(notation, node.proof)
+    elif isinstance(node, CaseDistinction):
+        for group in grouped(node.cases):
+            first = group[0]
+            fact = notation.fact(first.fact) + (", …" if len(group) > 1 else "")
+            heading = f"{cases_in_words(group)}: {fact}  [{node.reason}]"
+            if isinstance(first.proof, Repetition):
+                yield f"{heading}  {symmetry_in_words(group)}"
+            else:
+                yield heading
+                yield from (INDENT + line for line in _lines(notation, first.proof))
+
+
+def cases_in_words(group: Sequence[ProofCase]) -> str:
+    if len(group) == 1:
+        return f"Case {group[0].label}"
+    return f"Cases {group[0].label} to {group[-1].label}"
+
+
+def symmetry_in_words(group: Sequence[ProofCase]) -> str:
+    """Name the cases that these repeat."""
+    proofs = (case.proof for case in group if isinstance(case.proof, Repetition))
+    labels = dict.fromkeys(proof.argument.label for proof in proofs)
+    return f"symmetric to case {' or '.join(labels)}"
 
 
 def _sum_lines(notation: Notation, weighted_sum: WeightedSum) -> Iterator[str]:
@@ -213,8 +243,18 @@ def _json(notation: Notation, node: ProofNode) -> JsonObject:
             for factor, fact, reason in node.rows
         ]
         return {"sum": rows}
+    if isinstance(node, Argument):
+        return _json(notation, node.proof)
+    if isinstance(node, Repetition):
+        terms = notation.problem.unknowns
+        pairs = [[notation.term(terms[name]) for name in pair] for pair in node.renaming.items()]
+        return {"like": node.argument.label, "renaming": pairs}
     cases = [
-        {"case": notation.fact(case.fact), "proof": _json(notation, case.proof)}
+        {
+            "label": case.label,
+            "case": notation.fact(case.fact),
+            "proof": _json(notation, case.proof),
+        }
         for case in node.cases
     ]
     return {"reason": node.reason, "cases": cases}
