@@ -20,6 +20,9 @@ Sample: TypeAlias = dict[str, Fraction]
 
 # An irrational value in a model is replaced by a rational one, good to this many decimal places.
 IRRATIONAL_PLACES = 30
+# z3's own tactic qfnra-nlsat also factors polynomials. In z3 5.5, that step corrupts the memory if
+# the limit on work stops it.
+NONLINEAR_TACTICS = ("simplify", "purify-arith", "elim-term-ite", "tseitin-cnf", "nlsat")
 
 
 def numeral(value: Fraction | int) -> str:
@@ -79,7 +82,7 @@ class Z3Session:
 
     def solver(self, text: str, *, nonlinear: bool = False) -> z3.Solver:
         if nonlinear:
-            solver = z3.Tactic("qfnra-nlsat", self.context).solver()
+            solver = z3.Then(*NONLINEAR_TACTICS, ctx=self.context).solver()
         else:
             solver = z3.SimpleSolver(self.context)
         solver.set(ctrl_c=False)
