@@ -10,7 +10,6 @@ from functools import cache
 from importlib.resources import files
 
 from scatterdim.errors import InputError, shorten
-from scatterdim.exact import ratio
 from scatterdim.running.budget import Budget
 from scatterdim.running.timeout import OutOfTime
 from search.lemmas.api import prove
@@ -69,17 +68,15 @@ def chain_counterexample(chain: str, time_limit: float | None = None) -> dict[st
     """
     budget = Budget(time_limit)
     for link in _links(chain):
-        lines = ["parameter 0 < e < 1", f"claim {link}"]
-        if "k" in link:  # a needless parameter can slow the search down greatly
-            lines.append("parameter k >= 1")
+        lines = ["parameter 0 < e < 1", "parameter k >= 1", f"claim {link}"]
         try:
             result = prove("\n".join(lines), time_limit=budget.remaining)
         except InputError as error:
             _, _, reason = str(error).partition(": ")  # the lemma's line means nothing here
             raise InputError(f"the chain {shorten(chain)}: {reason}") from None
         if result.counterexample:
-            values = {name: ratio(value) for name, value in result.counterexample.values.items()}
-            return {"link": link, "e": values["e"], "k": values.get("k", "1")}
+            values = result.counterexample.to_json()["values"]
+            return {"link": link, "e": values["e"], "k": values["k"]}
         if result.status == "open":
             if budget.spent:
                 raise OutOfTime

@@ -11,16 +11,14 @@ from scatterdim.certificates.verify import confirmed
 from scatterdim.errors import InputError, shorten
 from scatterdim.running.budget import DEFAULT_SECONDS, Budget
 from scatterdim.running.timeout import OutOfTime, Output, within
-from search.lemmas.checking.facts import CLAIM, LemmaProblem
+from search.lemmas.checking.facts import LemmaProblem
 from search.lemmas.checking.parser import parse_lemma
+from search.lemmas.checking.proofs import LemmaProof
 from search.lemmas.checking.syntax import Lemma
-from search.lemmas.finding import programmes
-from search.lemmas.finding.cases import NoProofFound
-from search.lemmas.finding.constant import ConstantSearch, NoThreshold
-from search.lemmas.finding.counterexamples import consistent_sample, round_counterexample
-from search.lemmas.finding.extremes import needed_premises
-from search.lemmas.finding.proving import Prover
+from search.lemmas.finding.constant import NoThreshold
+from search.lemmas.finding.settling import is_vacuous, settle
 from search.lemmas.finding.smt import Z3Session
+from search.lemmas.finding.thresholds import find_threshold
 from search.lemmas.result import LemmaEvidence, LemmaResult, LemmaStatus
 from search.lemmas.showing.example import LemmaCounterexample
 from search.lemmas.sizes import with_sizes
@@ -106,23 +104,14 @@ def _in_time(session: Z3Session, work: Callable[[], Output]) -> Output:
 def _search(session: Z3Session, text: str, lemma: Lemma) -> LemmaEvidence:
     """Search for the best constant if the lemma has one. Else try a proof, and then a counterexample."""
     if lemma.constant:
-        threshold = programmes.best_constant(session, lemma, lemma.constant)
-        threshold = threshold or ConstantSearch(session, lemma, lemma.constant).run()
+        threshold = find_threshold(session, lemma, lemma.constant)
         return LemmaEvidence(text, lemma, threshold.proof, threshold.assignment, threshold)
-    problem = LemmaProblem(lemma)
-    if programmes.is_large_programme(problem):
-        if proof := programmes.dual_proof(session, problem):
-            return LemmaEvidence(text, lemma, proof=proof)
-        if vertex := programmes.worst_vertex(session, problem):
-            return LemmaEvidence(text, lemma, assignment=vertex)
-    try:
-        return LemmaEvidence(text, lemma, proof=Prover(session, problem).prove())
-    except NoProofFound as failure:
-        sample = consistent_sample(session, problem, failure.sample)
-    if sample is None:
-        reason = "neither a proof nor a counterexample with rational parameters was found"
-        return LemmaEvidence(text, lemma, reason=reason)
-    return LemmaEvidence(text, lemma, assignment=round_counterexample(session, problem, sample))
+    found = settle(session, LemmaProblem(lemma))
+    if found is None:
+        return LemmaEvidence(text, lemma, reason="neither a proof nor a counterexample was found")
+    if isinstance(found, LemmaProof):
+        return LemmaEvidence(text, lemma, proof=found)
+    return LemmaEvidence(text, lemma, assignment=found)
 
 
 def _checked(evidence: LemmaEvidence) -> LemmaResult:
@@ -149,8 +138,6 @@ def _result(evidence: LemmaEvidence) -> LemmaResult:
 
 def _is_vacuous(session: Z3Session, problem: LemmaProblem) -> bool:
     """Say whether the assumptions are found to contradict each other, even without the claim."""
-    assumed = [fact for fact in needed_premises(problem) if fact.name != CLAIM]
-    with suppress(NoProofFound, OutOfTime):
-        _in_time(session, lambda: Prover(session, problem).refute(assumed))
-        return True
+    with suppress(OutOfTime):
+        return _in_time(session, partial(is_vacuous, session, problem))
     return False

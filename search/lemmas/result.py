@@ -1,5 +1,6 @@
 """The result of `prove`, with its certificate, its exports, and its text and JSON."""
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -8,23 +9,27 @@ from pathlib import Path
 from scatterdim.certificates.document import FORMAT, Certificate, latest_version
 from scatterdim.definitions.stop import PlainEnum
 from scatterdim.errors import InputError, one_of
-from scatterdim.exact import ratio, show
+from scatterdim.exact import ratio, rational_root, show
 from scatterdim.files.access import PathLike, write_atomically
 from scatterdim.jsonlike import JsonObject
 from scatterdim.plots.scene import Scene
 from scatterdim.results import PlottableResult
 from search.lemmas.checking.checker import SPACES_IN_WORDS, half_open_range
 from search.lemmas.checking.facts import LemmaProblem
-from search.lemmas.checking.proofs import Assignment, LemmaProof, assignment_to_json
-from search.lemmas.checking.syntax import Lemma
-from search.lemmas.finding.constant import ConstantThreshold
+from search.lemmas.checking.proofs import LemmaProof
+from search.lemmas.checking.syntax import Geometry, Lemma
+from search.lemmas.checking.values import Assignment, assignment_to_json
+from search.lemmas.finding.constant import ENCLOSURE_WIDTH, ConstantThreshold
+from search.lemmas.finding.samples import simplest_between
 from search.lemmas.showing import latex
 from search.lemmas.showing.coq.file import proof_file
-from search.lemmas.showing.example import LemmaCounterexample
+from search.lemmas.showing.example import LemmaCounterexample, axes_in
 from search.lemmas.showing.outline import ProofOutline, outline
 from search.lemmas.showing.text import proof_json, proof_lines
 
 EXPORTS = (".tex", ".v")
+# A root is named if the numerator and the denominator under it have at most this product.
+SIMPLE_SQUARE = 1_000
 
 
 class LemmaStatus(PlainEnum):
@@ -77,7 +82,8 @@ class LemmaResult(PlottableResult):
         The best value of the lemma's constant, if the lemma is shown to change from true to false there.
     counterexample : object or None
         For a refuted lemma, it has the `distances` by pairs of points, and the `values` of the
-        numbers and parameters.
+        numbers and parameters. In Euclidean space it has the points' `coordinates` too. Each
+        number is a Fraction, or if it is irrational a float with its exact `text`.
 
     Examples
     --------
@@ -93,6 +99,14 @@ class LemmaResult(PlottableResult):
     best: Fraction | None
     counterexample: LemmaCounterexample | None
     _evidence: LemmaEvidence = field(compare=False)
+
+    @property
+    def best_between(self) -> tuple[Fraction, Fraction] | None:
+        """A refuted and a proved value of the constant, if the best one is not found exactly."""
+        threshold = self._evidence.threshold
+        if threshold is None or threshold.is_best:
+            return None
+        return threshold.toward, threshold.value
 
     def certificate(self) -> Certificate:
         """Return the certificate that `verify` checks. For an open lemma, raise `InputError`."""
@@ -116,6 +130,8 @@ class LemmaResult(PlottableResult):
             certificate["proof"] = evidence.proof.to_json()
         if evidence.assignment is not None:
             certificate["counterexample"] = assignment_to_json(evidence.assignment)
+            if evidence.lemma.geometry is Geometry.EUCLIDEAN:
+                certificate["dimension"] = axes_in(evidence.problem, evidence.assignment)
         return certificate
 
     def export(self, path: PathLike) -> None:
@@ -163,6 +179,7 @@ class LemmaResult(PlottableResult):
             "status": self.status.value,
             "proof": evidence.proof and proof_json(evidence.outline),
             "best": None if self.best is None else ratio(self.best),
+            "best_between": self.best_between and list(map(ratio, self.best_between)),
             "constant": constant,
             "counterexample": self.counterexample and self.counterexample.to_json(),
             "reason": evidence.reason or None,
@@ -195,5 +212,18 @@ class LemmaResult(PlottableResult):
             return f"with {name} just {good} {value}, which is best: it fails at {value}"
         if threshold.is_best:
             return f"with {name} = {value}, which is best: it fails just {bad} that"
-        gap = abs(threshold.toward - threshold.value)
-        return f"with {name} = {value}, which may not be best: it fails {float(gap):.1g} {bad} that"
+        low, high = sorted([threshold.toward, threshold.value])
+        step = ENCLOSURE_WIDTH / 10
+        ends = show(math.floor(low / step) * step), show(math.ceil(high / step) * step)
+        enclosure = f"between {ends[0]} and {ends[1]}{_root_between(low, high)}"
+        return f"with {name} = {show(threshold.value)}; the best {name} lies {enclosure}"
+
+
+def _root_between(low: Fraction, high: Fraction) -> str:
+    """Name the root of a simple fraction that lies in a narrow interval, if there is one."""
+    if low <= 0 or high - low > ENCLOSURE_WIDTH:
+        return ""
+    square = simplest_between(low * low, high * high)
+    if square.numerator * square.denominator > SIMPLE_SQUARE or rational_root(square):
+        return ""
+    return f", as √{square} does" if square.denominator == 1 else f", as √({square}) does"

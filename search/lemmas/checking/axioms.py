@@ -1,10 +1,11 @@
 """The axioms of each geometry, and the definitions of min, max and abs, as formulas.
 
 A proof may use these formulas, so each must hold in every space of its geometry. A counterexample
-must meet them all, so any distances that do must occur in such a space.
+must meet them all, so any distances that do must occur in such a space. Only in Euclidean space is
+that not enough, and there a counterexample has coordinates.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
@@ -13,10 +14,13 @@ from scatterdim.errors import InputError
 from search.lemmas.checking.syntax import (
     Comparison,
     Distance,
+    Dot,
     Formula,
     FunctionCall,
     Geometry,
     Junction,
+    Lemma,
+    Name,
     Negative,
     Operation,
     Position,
@@ -36,8 +40,8 @@ class Axiom(NamedTuple):
         return f"{self.rule}({','.join(self.points)})"
 
 
-def axioms(geometry: Geometry, points: Sequence[str]) -> Iterator[Axiom]:
-    """Yield every instance of the geometry's axioms among these points.
+def axioms(lemma: Lemma) -> Iterator[Axiom]:
+    """Yield every instance of the geometry's axioms among the lemma's points.
 
     - `nonnegative(a,b)`: 0 ≤ d(a,b). It may be 0, since two names may denote one point.
     - `triangle(a,b,c)`: d(a,c) ≤ d(a,b) + d(b,c).
@@ -46,16 +50,21 @@ def axioms(geometry: Geometry, points: Sequence[str]) -> Iterator[Axiom]:
     - `four_points(a,b,c,e)`: d(a,b) + d(c,e) ≤ max(d(a,c) + d(b,e), d(a,e) + d(b,c)). A finite
       metric lies in a tree exactly if it meets this four-point condition (Buneman, "A note on the
       metric properties of trees").
+    - `euclidean(a,b)`: d(a,b)·d(a,b) = dot(a − b, a − b), where b is a combination of points.
 
     Symmetry and d(a,a) = 0 need no axiom: d(a,b) and d(b,a) are one variable, and d(a,a) is read
     as 0.
     """
     d = Distance
+    geometry, points = lemma.geometry, lemma.points
     for a, b in combinations(points, 2):
         yield Axiom("nonnegative", (a, b), _at_most(Fraction(0), d(a, b)))
         if geometry is Geometry.LINE:
             difference = Operation("-", Position(a), Position(b))
             yield Axiom("line", (a, b), _is_maximum(d(a, b), difference, Negative(difference)))
+        if b in lemma.combinations:
+            square = Operation("*", d(a, b), d(a, b))
+            yield Axiom("euclidean", (a, b), Comparison(square, "=", squared_length(a, b)))
     for a, c in combinations(points, 2):
         for b in points:
             if b in (a, c):
@@ -68,6 +77,11 @@ def axioms(geometry: Geometry, points: Sequence[str]) -> Iterator[Axiom]:
             for a, b, c, e in ((p, q, r, s), (p, r, q, s), (p, s, q, r)):
                 pairings = _plus(d(a, b), d(c, e)), _plus(d(a, c), d(b, e)), _plus(d(a, e), d(b, c))
                 yield Axiom("four_points", (a, b, c, e), _at_most_one_of(*pairings))
+
+
+def squared_length(a: str, b: str) -> Dot:
+    vector = Operation("-", Name(a), Name(b))
+    return Dot(vector, vector)
 
 
 def definition(term: FunctionCall) -> Formula:

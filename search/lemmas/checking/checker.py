@@ -1,25 +1,29 @@
 """The checker for certificates of the kind `lemma`. docs/certificates/lemma.md has examples.
 
 `facts.py` turns a lemma into premises that can all hold exactly if the lemma is false. A proof
-shows that they cannot, and a counterexample gives values at which they do. There are six rules:
+shows that they cannot, and a counterexample gives values at which they do. There are seven rules:
 
     sum             `_require_contradiction`
+    square          `LemmaProblem.square`
     cases, split    `branches`
     symmetry        `_require_renamed`
     counterexample  `require_counterexample`
     constant        `_check_constant`
 
-The checker adds and multiplies polynomials with rational coefficients. It rounds nothing, and
-searches for nothing.
+The checker adds and multiplies polynomials with rational coefficients, and searches for nothing. It
+rounds only the square roots in a counterexample, and those to the safe side.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations
 
+from scatterdim import limits
 from scatterdim.certificates.document import Certificate, field
 from scatterdim.errors import InputError, Refuted, require, shorten
 from scatterdim.exact import derived, ratio, show
 from search.lemmas.checking.facts import (
+    ZERO,
     AllOf,
     Fact,
     Inequality,
@@ -31,8 +35,6 @@ from search.lemmas.checking.facts import (
 from search.lemmas.checking.parser import parse_lemma, statements
 from search.lemmas.checking.polynomials import Polynomial, product, total_of, work_limited_to
 from search.lemmas.checking.proofs import (
-    INFINITESIMAL,
-    Assignment,
     CasesStep,
     LemmaProof,
     LikeStep,
@@ -40,10 +42,10 @@ from search.lemmas.checking.proofs import (
     Refutation,
     SplitStep,
     SumStep,
-    read_assignment,
     read_proof,
 )
-from search.lemmas.checking.syntax import Comparison, Endpoint, Geometry, Lemma, Name, Range
+from search.lemmas.checking.syntax import Comparison, Endpoint, Geometry, Lemma, Range
+from search.lemmas.checking.values import INFINITESIMAL, Assignment, is_positive, read_assignment
 
 # A check may take CHECKING_WORK steps of polynomial arithmetic, and more for each name in a proof's
 # sums, or for each fact that a counterexample must meet. So its time is at most linear in the size
@@ -51,12 +53,15 @@ from search.lemmas.checking.syntax import Comparison, Endpoint, Geometry, Lemma,
 CHECKING_WORK = 1_000_000
 WORK_PER_NAME = 1_000
 WORK_PER_FACT = 200
+# Twenty points span no more.
+MAX_DIMENSION = 19
 
 SPACES_IN_WORDS = {
     Geometry.METRIC: "every metric space",
     Geometry.ULTRAMETRIC: "every ultrametric space",
     Geometry.TREE: "every tree",
     Geometry.LINE: "the line",
+    Geometry.EUCLIDEAN: "Euclidean space of every dimension",
 }
 
 
@@ -94,7 +99,12 @@ def require_proof(problem: LemmaProblem, proof: LemmaProof) -> None:
     with work_limited_to(CHECKING_WORK + WORK_PER_NAME * names):
         for divisor, steps in zip(problem.divisors, proof.divisors, strict=True):
             require_refutation(problem, [*problem.ranges, divisor.not_positive], steps, [])
-        require_refutation(problem, problem.premises, proof.steps, [])
+        facts = [*problem.premises, *square_facts(problem, proof.squares)]
+        require_refutation(problem, facts, proof.steps, [])
+
+
+def square_facts(problem: LemmaProblem, bases: Sequence[Polynomial]) -> list[Inequality]:
+    return [problem.square(f"square({number})", base) for number, base in enumerate(bases, 1)]
 
 
 def _count_names(steps: Refutation) -> int:
@@ -145,16 +155,17 @@ def branches(
     """Apply the rule `cases` or `split`: return facts of which one holds wherever the known ones do.
 
     For `cases` they are the parts of a known disjunction, one of which holds by its meaning. For
-    `split` they are a comparison of a parameter with a number, and the negation of that comparison.
+    `split` they are a comparison of a variable with a number, and the negation of that comparison.
     """
     if isinstance(step, CasesStep):
         fact = known.get(step.fact)
         if not isinstance(fact, OneOf):
             raise Refuted(f"{shorten(step.fact)} is no known fact with cases")
         return fact.parts
-    require(step.parameter in problem.parameters, f"{shorten(step.parameter)} is no parameter")
-    below = Comparison(Name(step.parameter), "<" if step.strict else "<=", step.value)
-    name = f"{step.parameter} {below.relation} {ratio(step.value)}"
+    is_variable = step.variable in problem.parameters or step.variable in problem.unknowns
+    require(is_variable, f"{shorten(step.variable)} is no variable")
+    below = Comparison(problem.term_of(step.variable), "<" if step.strict else "<=", step.value)
+    name = f"{step.variable} {below.relation} {ratio(step.value)}"
     return problem.fact(name, below), problem.fact(f"not {name}", below, negated=True)
 
 
@@ -213,38 +224,53 @@ def _known_inequality(known: KnownFacts, name: str) -> Inequality:
 
 
 def _check_counterexample(problem: LemmaProblem, certificate: Certificate) -> Assignment:
+    axes = 0
+    if problem.lemma.geometry is Geometry.EUCLIDEAN:
+        axes = limits.check_count(field(certificate, "dimension", int), MAX_DIMENSION, "dimensions")
     variables = [*problem.parameters, *problem.unknowns]
+    variables += [name for point in problem.lemma.free_points for name in coordinates(point, axes)]
     assignment = read_assignment(field(certificate, "counterexample"), variables)
-    require_counterexample(problem, assignment)
+    require_counterexample(problem, assignment, axes)
     return assignment
 
 
-def require_counterexample(problem: LemmaProblem, assignment: Assignment) -> None:
+def coordinates(point: str, axes: int) -> list[str]:
+    """Return the variables that place a point in the Euclidean space with so many axes."""
+    return [f"position({point},{axis})" for axis in range(1, axes + 1)]
+
+
+def require_counterexample(problem: LemmaProblem, assignment: Assignment, axes: int) -> None:
     """Apply the rule `counterexample`: check that the values meet every premise, for all small t.
 
     The divisors are checked to be positive, so each polynomial says what its inequality says. By
-    the axioms the distances occur in a space of the lemma's geometry, and by the definitions each
-    min, max and abs has its true value. So the assumptions hold there, and a claim fails. There
-    are finitely many facts, so one bound on t serves them all.
+    the axioms and the coordinates, the distances occur in a space of the lemma's geometry. By the
+    definitions, each min, max and abs has its true value. So the assumptions hold there, and a
+    claim fails. There are finitely many facts, so one bound on t serves them all.
     """
     facts = [*(divisor.positive for divisor in problem.divisors), *problem.premises]
+    facts += coordinate_facts(problem, axes)
     with work_limited_to(CHECKING_WORK + WORK_PER_FACT * len(facts)):
         for fact in facts:
             require(holds(fact, assignment), f"the counterexample does not meet '{fact.name}'")
 
 
-def holds(fact: Fact, assignment: Assignment) -> bool:
-    """Say whether the fact holds at these values, for all small enough t > 0.
+def coordinate_facts(problem: LemmaProblem, axes: int) -> Iterator[Inequality]:
+    """In Euclidean space, yield facts which say that the coordinates give the free points' distances."""
+    if problem.lemma.geometry is not Geometry.EUCLIDEAN:
+        return
+    variable = Polynomial.variable
+    for a, b in combinations(problem.lemma.free_points, 2):
+        pairs = zip(coordinates(a, axes), coordinates(b, axes), strict=True)
+        steps = [variable(x) - variable(y) for x, y in pairs]
+        excess = variable(f"d({a},{b})", 2) - total_of(step * step for step in steps)
+        for polynomial in (excess, -excess):
+            yield Inequality(f"coordinates({a},{b})", ZERO, ZERO, False, polynomial, ())
 
-    With the values put in, an inequality is a polynomial in t. As t tends to 0 its lowest power
-    outweighs all others, so the coefficient of that power gives the sign.
-    """
+
+def holds(fact: Fact, assignment: Assignment) -> bool:
+    """Return True only if the fact holds at these values, for all small enough t > 0."""
     if isinstance(fact, Inequality):
-        powers = fact.polynomial.at(assignment).by_power_of(INFINITESIMAL)
-        if not powers:
-            return not fact.strict
-        _, lowest = powers[0]
-        return lowest.constant_term > 0
+        return is_positive(fact.polynomial.at(assignment), or_zero=not fact.strict)
     verdicts = (holds(part, assignment) for part in fact.parts)
     return all(verdicts) if isinstance(fact, AllOf) else any(verdicts)
 
@@ -281,6 +307,7 @@ def _check_constant(lemma: Lemma, name: str, certificate: Certificate) -> str:
         return f"for every {name} just {side} {show(value)}, and fails at {show(value)}"
     require_proof(at_value, proof)
     failing = _check_counterexample(nearby, certificate)[name]
+    require(failing.variables <= {INFINITESIMAL}, "the constant's value must have no root")
     # Its range is bounded, so it has no negative power of t, and tends to its constant term.
     limit = failing.constant_term
     if limit == value:

@@ -7,17 +7,20 @@ if they cannot all hold.
 Each distance, and each min, max or abs, becomes a variable. An inequality with fractions is
 multiplied by its divisors, which keeps its meaning where they are positive. So a certificate must
 also show that they are.
+
+In Euclidean space, a vector is a polynomial too, in which each free point is a variable. An inner
+product of vectors is written in the distances of the free points.
 """
 
 import operator
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple, TypeAlias, assert_never
 
-from scatterdim.errors import InputError
-from search.lemmas.checking.axioms import Axiom, axioms, definition
+from scatterdim.errors import InputError, require
+from search.lemmas.checking.axioms import Axiom, axioms, definition, squared_length
 from search.lemmas.checking.parser import on_line
 from search.lemmas.checking.polynomials import (
     ONE,
@@ -30,8 +33,10 @@ from search.lemmas.checking.polynomials import (
 from search.lemmas.checking.syntax import (
     Comparison,
     Distance,
+    Dot,
     Formula,
     FunctionCall,
+    Geometry,
     Junction,
     Lemma,
     Name,
@@ -50,6 +55,8 @@ CLAIM = "not claim"
 ZERO = Fraction(0)
 # Multiplying out all of a lemma's own lines may take this many steps of polynomial arithmetic.
 READING_WORK = 250_000
+# The axioms of a tree on 20 points take about a third of these.
+AXIOMS_WORK = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +159,7 @@ class LemmaProblem:
     parameters : dict
         The range of each parameter. A constant that is given a range counts as one.
     unknowns : dict
-        Every other variable, with the term that it stands for. Each inequality is linear in them.
+        Every other variable, with the term that it stands for.
     premises : list of Fact
         All the facts. The first ones are the `ranges`, one for each parameter.
     divisors : list of Divisor
@@ -179,6 +186,7 @@ class LemmaProblem:
         self._values: dict[Term, _Quotient] = {}
         self._divisor_with: dict[Polynomial, Inequality] = {}
         self._order = {point: i for i, point in enumerate(lemma.points)}
+        self._free_points = set(lemma.free_points)
 
         for name, interval in self.parameters.items():
             self._add(f"range({name})", interval.as_formula(name))
@@ -186,14 +194,19 @@ class LemmaProblem:
         for name in lemma.numbers:
             self._add(f"nonnegative({name})", Comparison(ZERO, "<=", Name(name)))
         with work_limited_to(READING_WORK):
+            for point, (line, term) in lemma.combinations.items():
+                self._line = line
+                with on_line(line):
+                    self._values[Name(point)] = self._combination(term, weight=1)
             for line, formula in lemma.assumptions:
                 self._line = line
                 with on_line(line):
                     self._add(f"line {line}", formula)
             self._add_negated_claim()
-        for axiom in axioms(lemma.geometry, lemma.points):
-            self.axioms[axiom.name] = axiom
-            self._add(axiom.name, axiom.formula)
+        with work_limited_to(AXIOMS_WORK):
+            for axiom in axioms(lemma):
+                self.axioms[axiom.name] = axiom
+                self._add(axiom.name, axiom.formula)
 
     def _add(self, name: str, formula: Formula) -> None:
         self.premises.append(self.fact(name, formula))
@@ -250,7 +263,7 @@ class LemmaProblem:
         match term:
             case Fraction():
                 return _without_divisors(Polynomial.of(term))
-            case Name(text) if text in self.parameters:
+            case Name(text) if text in self.parameters or text in self._order:
                 return _without_divisors(Polynomial.variable(text))
             case Name(self.lemma.constant) if isinstance(self.constant, Fraction):
                 return self._value(self.constant)
@@ -263,6 +276,14 @@ class LemmaProblem:
                 return self._unknown(f"d({term.first},{term.second})", term)
             case Position(point):
                 return self._unknown(f"position({point})", term)
+            case Dot(left, right):
+                u, v = self._combination(left, weight=0), self._combination(right, weight=0)
+                inner = self._inner_product(u.numerator, v.numerator)
+                return _Quotient(inner, u.denominator + v.denominator)
+            case WholePower(Distance(a, b), exponent) if exponent % 2 == 0 and self._is_defined(
+                a, b
+            ):
+                return self._value(WholePower(squared_length(a, b), exponent // 2))
             case FunctionCall():
                 return self._defined(term)
             case Negative(inner):
@@ -280,6 +301,61 @@ class LemmaProblem:
             case Operation(_, left, right):
                 return self._times(self._value(left), self._inverse(right))
         assert_never(term)
+
+    def _is_defined(self, *points: str) -> bool:
+        """Say whether one of the points is a combination of others."""
+        return not self.lemma.combinations.keys().isdisjoint(points)
+
+    def _combination(self, term: Term, weight: int) -> _Quotient:
+        """Return the value of a combination of points, whose weights must add up to this one."""
+        value = self._value(term)
+        total = total_of(self._weights(value.numerator).values())
+        if total != Polynomial.of(weight) * _polynomial_of(value.denominator):
+            what = "a point, as in (a + b)/2," if weight else "a vector, as in a - b,"
+            raise InputError(f"in {what} the weights of the points must add up to {weight}")
+        return value
+
+    def _weights(self, combination: Polynomial) -> dict[str, Polynomial]:
+        """Return the coefficient of each free point. Each term must have exactly one as a factor."""
+        terms = defaultdict(list)
+        for monomial, coefficient in combination.terms.items():
+            points = [power for power in monomial if power[0] in self._free_points]
+            if len(points) != 1 or points[0][1] != 1:
+                raise InputError("each term of a combination must be a multiple of one point")
+            others = tuple(power for power in monomial if power not in points)
+            terms[points[0][0]].append((others, coefficient))
+        return {point: Polynomial(own) for point, own in terms.items()}
+
+    def _inner_product(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        """Return ⟨Σ bᵢpᵢ, Σ cⱼpⱼ⟩ = −½ Σ bᵢcⱼ d(pᵢ,pⱼ)², which holds if Σ bᵢ = Σ cⱼ = 0.
+
+        To see it, put in d(pᵢ,pⱼ)² = |pᵢ|² + |pⱼ|² − 2⟨pᵢ,pⱼ⟩. The first two terms add up to 0.
+        """
+        weights = self._weights(right).items()
+        total = total_of(
+            b * c * self._value(WholePower(Distance(p, q), 2)).numerator
+            for p, b in self._weights(left).items()
+            for q, c in weights
+        )
+        return Polynomial.of(Fraction(-1, 2)) * total
+
+    def square(self, name: str, base: Polynomial) -> Inequality:
+        """Apply the rule `square`: return the fact that the square of this polynomial is at least 0.
+
+        If the polynomial has points in it, it must be a vector of Euclidean space. Its square is then
+        its inner product with itself.
+        """
+        if base.variables.isdisjoint(self._order):
+            square = base * base
+        else:
+            is_vector = not total_of(self._weights(base).values())
+            require(is_vector, f"the weights of the points in {name} do not add up to 0")
+            require(self.lemma.geometry is Geometry.EUCLIDEAN, f"{name} needs Euclidean space")
+            square = self._inner_product(base, base)
+        return Inequality(name, ZERO, Name(name), False, square, ())
+
+    def term_of(self, variable: str) -> Term:
+        return self.unknowns.get(variable, Name(variable))
 
     def in_order(self, distance: Distance) -> Distance:
         """Return the distance with its points in the order in which they were declared."""
@@ -303,10 +379,6 @@ class LemmaProblem:
         return polynomial.variables <= self.parameters.keys()
 
     def _times(self, left: _Quotient, right: _Quotient) -> _Quotient:
-        if not (self.is_coefficient(left.numerator) or self.is_coefficient(right.numerator)):
-            raise InputError(
-                "this is not linear: of two factors, one must be made of numerals and parameters"
-            )
         denominator = left.denominator + right.denominator
         require_degree(max(denominator.values(), default=0))
         return _Quotient(left.numerator * right.numerator, denominator)
@@ -320,9 +392,7 @@ class LemmaProblem:
                 return reduce(self._times, [self._inverse(base)] * exponent)
         numerator, denominator = self._value(term)
         if not self.is_coefficient(numerator):
-            raise InputError(
-                "this is not linear: a divisor must be made of numerals and parameters"
-            )
+            raise InputError("a divisor must be made of numerals and parameters; multiply it out")
         middles = {
             name: Polynomial.of(self.parameters[name].middle) for name in numerator.variables
         }

@@ -18,8 +18,10 @@ from search.lemmas.checking.grammar import CONNECTIVES, END, NAME, FormulaParser
 from search.lemmas.checking.syntax import (
     Comparison,
     Distance,
+    Dot,
     Formula,
     FunctionCall,
+    Geometry,
     Name,
     Negative,
     Operation,
@@ -41,6 +43,7 @@ MAX_TOKENS = 300_000
 MAX_TREE_HEIGHT = 150
 
 _RESERVED = ("d", "min", "max", "abs", *CONNECTIVES)
+_FUNCTIONS = ("d", "min", "max", "abs", "sum", "dot")
 _TRUE = Comparison(Fraction(0), "<=", Fraction(0))
 
 Body = TypeVar("Body")
@@ -54,6 +57,7 @@ class Scope:
     """
 
     pairwise: bool = False
+    geometry: Geometry | None = None
     points: list[str] = field(default_factory=list)
     variables: set[str] = field(default_factory=set)
     families: set[str] = field(default_factory=set)
@@ -118,12 +122,19 @@ class LemmaLineParser(FormulaParser):
     def __init__(self, text: str, scope: Scope) -> None:
         super().__init__(text)
         self._scope = scope
+        self._is_in_vector = False
 
     def size(self) -> tuple[str, int]:
         """Read the whole text as a name with its value, such as `n = 4`."""
         name = self._scope.new_name(self._pop())
         self._expect("=")
         return name, self._at_the_end(self._whole_number(0))
+
+    def combination(self) -> tuple[str, Term]:
+        """Read the whole text as a new point with its definition, such as `m = (a + b)/2`."""
+        name = self._scope.new_name(self._pop())
+        self._expect("=")
+        return name, _not_too_high(self._at_the_end(self._vector(0)))
 
     def declare(self, add: Callable[[str], None]) -> None:
         """Read the whole text as names and families, such as `x p[1..n]`, and add each member."""
@@ -162,25 +173,37 @@ class LemmaLineParser(FormulaParser):
         return WholePower(base, int(exponent))
 
     def _atom(self, depth: int) -> Node:
-        # `for` and `sum` are no reserved words, so only what follows tells them from names.
+        # `for`, `sum` and `dot` are no reserved words, so only what follows tells them from names.
         if self._next == "for" and self._ahead(2) == "in":
             self._pop()
             parts = self._for_each(self._formula, depth)
             return all_of(parts or [_TRUE])
-        if self._next in ("sum", "min", "max") and (self._ahead(1), self._ahead(3)) == ("(", "in"):
-            return self._over_indices(self._pop(), depth)
-        if self._next in ("d", "abs", "min", "max") and self._ahead(1) != "[":
-            return self._call(self._pop(), depth)
+        if self._next in _FUNCTIONS and self._ahead(1) == "(":
+            function = self._pop()
+            if self._is_in_vector and function != "sum":
+                raise InputError(f"a combination of points cannot have {function}(…) in it")
+            if function == "sum" or (function in ("min", "max") and self._ahead(2) == "in"):
+                return self._over_indices(function, depth)
+            return self._call(function, depth)
         if self._next in self._scope.whole_numbers:
             return Fraction(self._scope.whole_numbers[self._pop()])
         if not NAME.fullmatch(self._next) or self._next in CONNECTIVES:
             return super()._atom(depth)
         name = self._name(depth)
-        if name in self._scope.points:
-            raise InputError(f"{name} is a point, so it can only stand in d(…)")
-        if name not in self._scope.variables:
+        if name in self._scope.points and not self._is_in_vector:
+            raise InputError(f"{name} is a point, so it can only stand in d(…) or dot(…)")
+        if name not in self._scope.variables and name not in self._scope.points:
             raise InputError(f"{shorten(name)} is not declared")
         return Name(name)
+
+    def _vector(self, depth: int) -> Term:
+        """Read a term in which points may stand."""
+        if self._scope.geometry is not Geometry.EUCLIDEAN:
+            raise InputError("points can be added and multiplied only with 'space euclidean'")
+        self._is_in_vector = True
+        term = self._term(depth)
+        self._is_in_vector = False
+        return term
 
     def _name(self, depth: int) -> str:
         """Read a name, with its indices if it has any."""
@@ -202,6 +225,10 @@ class LemmaLineParser(FormulaParser):
             points = self._arguments(self._point, depth)
             _require_count(function, len(points), 2)
             return Distance(*points)
+        if function == "dot":
+            vectors = self._arguments(self._vector, depth)
+            _require_count(function, len(vectors), 2)
+            return Dot(*vectors)
         terms = self._arguments(self._term, depth)
         if function == "abs":
             _require_count(function, len(terms), 1)

@@ -9,6 +9,7 @@ from scatterdim.errors import InputError, one_of
 from search.lemmas.checking.formulas import LemmaLineParser, Scope, constant_value, parse_formula
 from search.lemmas.checking.grammar import NAME
 from search.lemmas.checking.syntax import (
+    Combination,
     Comparison,
     Endpoint,
     Formula,
@@ -32,8 +33,9 @@ _STAGES = {
     "numbers": 1,
     "parameter": 1,
     "constant": 1,
-    "assume": 2,
-    "claim": 2,
+    "point": 2,
+    "assume": 3,
+    "claim": 3,
 }
 _EXPECTED_RANGE = "expected one parameter between numbers, such as 0 < eps < 1 or k >= 1"
 
@@ -56,8 +58,9 @@ def parse_lemma(text: str, *, pairwise: bool = False) -> Lemma:
         raise InputError("the lemma has no line that starts with 'claim'")
     return Lemma(
         title=_title(text),
-        geometry=reader.geometry or Geometry.METRIC,
+        geometry=reader.scope.geometry or Geometry.METRIC,
         points=tuple(reader.scope.points),
+        combinations=reader.combinations,
         numbers=tuple(reader.numbers),
         parameters=reader.parameters,
         constant=reader.constant,
@@ -99,7 +102,7 @@ class _LemmaReader:
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
-        self.geometry: Geometry | None = None
+        self.combinations: dict[str, Combination] = {}
         self.numbers: list[str] = []
         self.parameters: dict[str, Range] = {}
         self.constant: str | None = None
@@ -113,6 +116,10 @@ class _LemmaReader:
             self.scope.whole_numbers[name] = value
         elif keyword == "points":
             LemmaLineParser(rest, self.scope).declare(self._add_point)
+        elif keyword == "point":
+            name, term = LemmaLineParser(rest, self.scope).combination()
+            self._add_point(name)
+            self.combinations[name] = Combination(line, term)
         elif keyword == "numbers":
             LemmaLineParser(rest, self.scope).declare(self._add_number)
         elif keyword == "parameter":
@@ -123,10 +130,10 @@ class _LemmaReader:
                 raise InputError("a lemma can ask for one constant only")
             self.constant = self.scope.new_name(words[0])
             self.scope.variables.add(self.constant)
-        elif self.geometry:
+        elif self.scope.geometry:
             raise InputError("the space is named twice")
         else:
-            self.geometry = Geometry(one_of(rest, list(Geometry), "the space"))
+            self.scope.geometry = Geometry(one_of(rest, list(Geometry), "the space"))
 
     def _add_point(self, name: str) -> None:
         self.scope.points.append(name)

@@ -1,24 +1,20 @@
-"""The steps of a proof and the values of a counterexample, with their JSON in a certificate.
+"""The steps of a proof, with their JSON in a certificate.
 
 This module only reads and writes them. `checker.py` says why each step is sound.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from scatterdim import limits
-from scatterdim.certificates.document import field, items, rows, typed
+from scatterdim.certificates.document import field, items, typed
 from scatterdim.errors import InputError
 from scatterdim.exact import derived, positive, ratio
 from scatterdim.jsonlike import Json, JsonObject
-from search.lemmas.checking.polynomials import Polynomial, total_of
+from search.lemmas.checking.polynomials import Polynomial, product, total_of
 
-# The variable t. A counterexample may depend on it, and must then work for all small t > 0. Its name
-# has a space, so that no lemma can declare it.
-INFINITESIMAL = "small t"
 # Limits on what a certificate may hold.
-MAX_POWER_OF_T = 12
 MAX_FACTORS = 40
 MAX_NESTING = 100
 
@@ -43,12 +39,12 @@ class CasesStep(NamedTuple):
 
 
 class SplitStep(NamedTuple):
-    """A case distinction on a parameter. A refutation of each side follows, the lower one first.
+    """A case distinction on a variable. A refutation of each side follows, the lower one first.
 
-    The lower side is parameter < value if `strict`, and otherwise parameter ≤ value.
+    The lower side is variable < value if `strict`, and otherwise variable ≤ value.
     """
 
-    parameter: str
+    variable: str
     strict: bool
     value: Fraction
 
@@ -74,21 +70,32 @@ class LikeStep(NamedTuple):
 ProofStep: TypeAlias = SumStep | CasesStep | SplitStep | OnlyStep | LikeStep
 # A tree of steps, in preorder.
 Refutation: TypeAlias = list[ProofStep]
-# The value of each variable, as a number or a polynomial in t.
-Assignment: TypeAlias = dict[str, Polynomial]
 
 
 class LemmaProof(NamedTuple):
-    """For each divisor, a refutation of its being 0 or negative; then a refutation of the premises."""
+    """For each divisor, a refutation of its being 0 or negative; then a refutation of the premises.
+
+    The latter also knows the square of each polynomial in `squares`, as `square(1)` and so on.
+    """
 
     divisors: list[Refutation]
     steps: Refutation
+    squares: Sequence[Polynomial] = ()
 
     def to_json(self) -> JsonObject:
         return {
             "divisors": [list(map(_step_to_json, steps)) for steps in self.divisors],
             "steps": list(map(_step_to_json, self.steps)),
+            "squares": list(map(_polynomial_to_json, self.squares)),
         }
+
+
+def _polynomial_to_json(polynomial: Polynomial) -> Json:
+    """Write each term as its coefficient and its variables, each as often as it is a factor."""
+    return [
+        [ratio(coefficient), *(name for name, exponent in monomial for _ in range(exponent))]
+        for monomial, coefficient in polynomial.terms.items()
+    ]
 
 
 def _step_to_json(step: ProofStep) -> JsonObject:
@@ -97,8 +104,8 @@ def _step_to_json(step: ProofStep) -> JsonObject:
             return {"sum": [[ratio(coefficient), *factors] for coefficient, factors in summands]}
         case CasesStep(fact):
             return {"cases": fact}
-        case SplitStep(parameter, strict, value):
-            return {"split": parameter, "strict": strict, "at": ratio(value)}
+        case SplitStep(variable, strict, value):
+            return {"split": variable, "strict": strict, "at": ratio(value)}
         case OnlyStep(facts, steps):
             return {"only": list(facts), "steps": list(map(_step_to_json, steps))}
         case LikeStep(number, facts, renaming):
@@ -107,7 +114,16 @@ def _step_to_json(step: ProofStep) -> JsonObject:
 
 def read_proof(record: Json) -> LemmaProof:
     divisors = [_read_steps(steps) for steps in items(record, "divisors", list)]
-    return LemmaProof(divisors, _read_steps(field(record, "steps", list)))
+    squares = items(record, "squares", list) if "squares" in record else []
+    steps = _read_steps(field(record, "steps", list))
+    return LemmaProof(divisors, steps, list(map(_read_polynomial, squares)))
+
+
+def _read_polynomial(terms: list[Json]) -> Polynomial:
+    return total_of(
+        Polynomial.of(derived(coefficient)) * product(map(Polynomial.variable, names))
+        for coefficient, *names in map(_read_product, terms)
+    )
 
 
 def _read_steps(records: list[Json], nesting: int = 0) -> Refutation:
@@ -131,36 +147,12 @@ def _read_step(record: Json, nesting: int) -> ProofStep:
     return SplitStep(field(record, "split", str), field(record, "strict", bool), value)
 
 
-def _read_summand(row: list[Json]) -> Summand:
-    if not 1 <= len(row) <= 1 + MAX_FACTORS:
-        raise InputError(f"a product must be a coefficient and up to {MAX_FACTORS} names")
-    coefficient, *factors = (typed(entry, str, "each entry of a product") for entry in row)
+def _read_summand(row: Json) -> Summand:
+    coefficient, *factors = _read_product(row)
     return Summand(positive(coefficient, "a coefficient", derived), tuple(factors))
 
 
-def assignment_to_json(assignment: Assignment) -> JsonObject:
-    """Write each number as text, and each polynomial in t as a list of [exponent, coefficient]."""
-    record: JsonObject = {}
-    for name, value in assignment.items():
-        if value.variables:
-            powers = value.by_power_of(INFINITESIMAL)
-            record[name] = [[n, ratio(coefficient.constant_term)] for n, coefficient in powers]
-        else:
-            record[name] = ratio(value.constant_term)
-    return record
-
-
-def read_assignment(record: Json, names: Iterable[str]) -> Assignment:
-    """Read a value for each of these variables. None may be missing."""
-    return {name: _read_value(record, name) for name in names}
-
-
-def _read_value(record: Json, name: str) -> Polynomial:
-    if isinstance(field(record, name), str):
-        return Polynomial.of(derived(record[name], f"the value of {name}"))
-    terms = rows(record, name, int, str)
-    if len(terms) > 2 * MAX_POWER_OF_T + 1 or any(abs(n) > MAX_POWER_OF_T for n, _ in terms):
-        raise InputError(f"a value may have each power of t within ±{MAX_POWER_OF_T}, and no more")
-    return total_of(
-        Polynomial.of(derived(c)) * Polynomial.variable(INFINITESIMAL, n) for n, c in terms
-    )
+def _read_product(row: Json) -> list[str]:
+    if not 1 <= len(typed(row, list, "a product")) <= 1 + MAX_FACTORS:
+        raise InputError(f"a product must be a coefficient and up to {MAX_FACTORS} names")
+    return [typed(entry, str, "each entry of a product") for entry in row]

@@ -16,7 +16,7 @@ Relation: TypeAlias = Literal["<", "<=", "=", ">=", ">"]
 
 @dataclass(frozen=True)
 class Name:
-    """A variable. In a lemma, it is a number, a parameter or the constant."""
+    """A variable. In a lemma, it is a number, a parameter, the constant, or a point in a vector."""
 
     text: str
 
@@ -32,6 +32,14 @@ class Position:
     """The coordinate of a point on the line. It occurs only in the axioms of the line."""
 
     point: str
+
+
+@dataclass(frozen=True)
+class Dot:
+    """The inner product of two vectors, each a combination of points whose weights add up to 0."""
+
+    left: "Term"
+    right: "Term"
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,16 @@ class FunctionCall:
 
 
 Term: TypeAlias = (
-    Fraction | Name | Distance | Position | Negative | Operation | Total | WholePower | FunctionCall
+    Fraction
+    | Name
+    | Distance
+    | Position
+    | Dot
+    | Negative
+    | Operation
+    | Total
+    | WholePower
+    | FunctionCall
 )
 
 
@@ -107,6 +124,7 @@ class Geometry(PlainEnum):
     ULTRAMETRIC = "ultrametric"
     TREE = "tree"
     LINE = "line"
+    EUCLIDEAN = "euclidean"
 
 
 class Endpoint(NamedTuple):
@@ -147,6 +165,13 @@ class Range:
         return all_of(ends)
 
 
+class Combination(NamedTuple):
+    """The term that defines a point from earlier ones, with the number of its line in the file."""
+
+    line: int
+    term: Term
+
+
 class NumberedFormula(NamedTuple):
     """An assumption or a claim, with the number of its line in the file."""
 
@@ -160,16 +185,22 @@ class Lemma:
 
     It is meant for all choices of the `points`, of non-negative `numbers`, and of `parameters`
     within their ranges. `constant` is the name whose best value is asked for, if there is one.
+    The last of the points may be defined by `combinations`, and the others are free.
     """
 
     title: str
     geometry: Geometry
     points: tuple[str, ...]
+    combinations: dict[str, Combination]
     numbers: tuple[str, ...]
     parameters: dict[str, Range]
     constant: str | None
     assumptions: tuple[NumberedFormula, ...]
     claims: tuple[NumberedFormula, ...]
+
+    @property
+    def free_points(self) -> list[str]:
+        return [point for point in self.points if point not in self.combinations]
 
     @property
     def claim(self) -> Formula:

@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 
 from scatterdim.errors import counted
 from search.lemmas.checking.checker import branches
-from search.lemmas.checking.facts import Fact, KnownFacts, LemmaProblem, conjuncts
+from search.lemmas.checking.facts import Fact, Inequality, KnownFacts, LemmaProblem, conjuncts
+from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.proofs import (
     MAX_NESTING,
     CasesStep,
@@ -20,6 +21,7 @@ from search.lemmas.checking.proofs import (
     OnlyStep,
     Refutation,
     SplitStep,
+    Summand,
     SumStep,
 )
 from search.lemmas.finding.smt import Sample, Z3Session
@@ -66,6 +68,8 @@ class CaseSearch(ABC):
         # The subproofs that a later case may repeat. Each lists the fact of its own case first.
         self._finished: list[Subproof] = []
         self._sums = 0
+        # The base of each square that is in use, with its fact.
+        self.squares: dict[Polynomial, Inequality] = {}
 
     def refute(self, facts: Sequence[Fact]) -> Refutation:
         """Return steps which show that the facts cannot all hold, or raise `NoProofFound`."""
@@ -82,10 +86,23 @@ class CaseSearch(ABC):
         ranges that were split on the way here.
         """
 
-    def _leaf(self, known: KnownFacts, step: SumStep) -> Subproof:
+    def _leaf(
+        self, known: KnownFacts, step: SumStep, bases: dict[str, Polynomial] | None = None
+    ) -> Subproof:
+        """Close a case by a sum. The squares that it names in `bases` get their names in the proof."""
         self._sums += 1
         self.session.budget.progress("closed %s", counted(self._sums, "case"))
-        return Subproof({name: known[name] for _, names in step.summands for name in names}, step)
+        facts = known | {name: self._square(base) for name, base in (bases or {}).items()}
+        summands = [
+            Summand(c, tuple(facts[name].name for name in names)) for c, names in step.summands
+        ]
+        used = [facts[name] for _, names in step.summands for name in names]
+        return Subproof({fact.name: fact for fact in used}, SumStep(tuple(summands)))
+
+    def _square(self, base: Polynomial) -> Inequality:
+        if base not in self.squares:
+            self.squares[base] = self.problem.square(f"square({len(self.squares) + 1})", base)
+        return self.squares[base]
 
     def _branch(
         self, known: KnownFacts, step: CasesStep | SplitStep, hint: Sequence[Fact], splits: int
@@ -123,9 +140,10 @@ class CaseSearch(ABC):
         """Return a subproof that repeats an earlier one for this case, if one is found."""
         pattern = self._symmetries.pattern
         shapes = {pattern(fact).shape for fact in new.values()}
+        bases: dict[Fact, Polynomial] = {fact: base for base, fact in self.squares.items()}
         similar = []
         for earlier in self._finished:
-            facts = list(earlier.used.values())
+            facts = [fact for fact in earlier.used.values() if fact not in bases]
             # Any fact of a sum may become the new one. In a larger subproof, its own case must.
             for first in range(len(facts) if isinstance(earlier.step, SumStep) else 1):
                 if pattern(facts[first]).shape in shapes:
@@ -135,9 +153,20 @@ class CaseSearch(ABC):
         matcher = Matcher(self._symmetries, known.values(), new.values())
         similar.sort(key=lambda entry: (entry[2] > 0, len(entry[1])))
         for earlier, facts, first in similar[:MAX_COMPARISONS]:
-            if match := matcher.match(facts, facts[first]):
-                used = {fact.name: fact for fact in match.facts}
-                return Subproof(used, earlier=earlier, match=match)
+            match = matcher.match(facts, facts[first])
+            if match is None:
+                continue
+            images = dict(zip(facts, match.facts, strict=True))
+            for fact in filter(bases.__contains__, earlier.used.values()):
+                base = self._symmetries.renamed_base(bases[fact], match.renaming)
+                if base is None:
+                    break
+                images[fact] = self._square(base)
+            else:
+                match = match._replace(facts=[images[fact] for fact in earlier.used.values()])
+                return Subproof(
+                    {fact.name: fact for fact in match.facts}, earlier=earlier, match=match
+                )
         return None
 
 

@@ -15,8 +15,9 @@ from scatterdim.running.timeout import OutOfTime
 from search.lemmas.checking.checker import half_open_range
 from search.lemmas.checking.facts import LemmaProblem, ZeroDivisor
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.proofs import INFINITESIMAL, Assignment, LemmaProof
+from search.lemmas.checking.proofs import LemmaProof
 from search.lemmas.checking.syntax import Endpoint, Lemma, Range
+from search.lemmas.checking.values import INFINITESIMAL, Assignment
 from search.lemmas.finding.cases import NoProofFound
 from search.lemmas.finding.counterexamples import (
     consistent_sample,
@@ -34,6 +35,8 @@ FIRST_VALUES = tuple(
 )
 # Bisection goes on to each of these relative widths in turn, until a guess is shown to be best.
 BISECTION_WIDTHS = tuple(Fraction(1, 10**digits) for digits in (4, 8, 14, 30))
+# A constant that is not found exactly is to be enclosed this narrowly.
+ENCLOSURE_WIDTH = Fraction(1, 10**6)
 # At each width, a guess is made at most this many times. Each failed one adds a sample.
 MAX_GUESSES = 6
 # A sample stands for the limit at an open end if it lies this near to the end. In a bounded range
@@ -58,9 +61,21 @@ class ConstantThreshold(NamedTuple):
     attained: bool
     is_best: bool = True
 
+    @property
+    def gap(self) -> Fraction:
+        """The distance between the proved value and the refuted ones."""
+        return Fraction(0) if self.is_best else abs(self.value - self.toward)
+
 
 class NoThreshold(Exception):
     """No value of the constant could be settled. The message says why."""
+
+
+class NoProofForAnyValue(NoThreshold):
+    """The lemma seems to hold for some values of the constant, but was proved for none."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"no proof was found for any value of {name}")
 
 
 class _Bracket(NamedTuple):
@@ -104,12 +119,13 @@ class ConstantSearch:
                 found = self._search_at_width(width)
                 if found and found.is_best:
                     return found
-                nearest = nearest or found
-        except OutOfTime:
+                if found and (nearest is None or nearest.gap > max(found.gap, ENCLOSURE_WIDTH)):
+                    nearest = found
+        except (OutOfTime, NoProofForAnyValue):
             if nearest is None:
                 raise
         if nearest is None:
-            raise NoThreshold(f"no proof was found for any value of {self._name}")
+            raise NoProofForAnyValue(self._name)
         return nearest
 
     def _set_first_problem(self) -> None:
@@ -212,7 +228,8 @@ class ConstantSearch:
                 # The guess fails at a new sample, so the bisection starts again with that one.
                 self._samples.insert(0, self._without_constant(failure.sample))
                 self._bracket = None
-        return None
+        # The worst parameters keep moving, as they do toward an irrational value.
+        raise NoProofForAnyValue(self._name)
 
     def _prove_attained(self, value: Fraction, bracket: _Bracket) -> ConstantThreshold:
         """Prove the lemma at the value, and refute it just beside that, or else at the bracket's end."""

@@ -12,8 +12,8 @@ import z3
 
 from search.lemmas.checking.facts import AllOf, Fact, Inequality, LemmaProblem
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.proofs import INFINITESIMAL, Assignment
 from search.lemmas.checking.syntax import Distance, Name
+from search.lemmas.checking.values import INFINITESIMAL, Assignment
 from search.lemmas.finding.extremes import needed_premises, with_true_extremes
 from search.lemmas.finding.samples import as_assignment, sample_where, samples
 from search.lemmas.finding.smt import Sample, Z3Session, numeral

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from search.lemmas.checking.checker import holds
 from search.lemmas.checking.facts import AllOf, Fact, Inequality, LemmaProblem
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.proofs import Assignment
 from search.lemmas.checking.syntax import Distance, Name
+from search.lemmas.checking.values import Assignment
 
 
 def inequalities_in(*facts: Fact) -> Iterator[Inequality]:
@@ -31,6 +31,18 @@ def non_negative_variables(problem: LemmaProblem) -> set[str]:
     }
     ranges = problem.parameters.items()
     return unknowns | {name for name, span in ranges if span.low and span.low.value >= 0}
+
+
+def linear_premises(problem: LemmaProblem) -> list[Fact]:
+    """Return the needed premises, without the equations for the distances of combinations of points."""
+    return [fact for fact in needed_premises(problem) if not fact.name.startswith("euclidean(")]
+
+
+def is_linear(problem: LemmaProblem) -> bool:
+    """Say whether the `linear_premises` are indeed linear in the unknowns."""
+    facts = inequalities_in(*(f for f in problem.premises if f.name not in problem.axioms))
+    monomials = (monomial for fact in facts for monomial in fact.polynomial.terms)
+    return all(sum(n for name, n in m if name in problem.unknowns) <= 1 for m in monomials)
 
 
 def needed_premises(problem: LemmaProblem) -> list[Fact]:

@@ -30,6 +30,9 @@ Column: TypeAlias = tuple[Inequality, ...]
 MAX_FACTOR_DEGREE = 8
 # A programme with at most this many columns is solved exactly from the start.
 EXACT_COLUMNS = 150
+# The limit is lower if the numbers in a column may have more bits than the second number.
+EXACT_COLUMNS_IF_LONG = 30
+LONG_BITS = 40
 # The programme in floats is given up after this many pivots.
 MAX_PIVOTS = 100_000
 HIGHS_TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
@@ -68,7 +71,10 @@ def find_sum(
 
 def _solve(session: Z3Session, columns: list[Column]) -> SumStep | None:
     """Solve the programme. Exact simplex is slow on many columns, so floats are tried first."""
-    if len(columns) > EXACT_COLUMNS:
+    facts = {fact for column in columns for fact in column}
+    bits = {fact: _longest_number(fact.polynomial) for fact in facts}
+    is_long = any(sum(map(bits.__getitem__, column)) > LONG_BITS for column in columns)
+    if len(columns) > (EXACT_COLUMNS_IF_LONG if is_long else EXACT_COLUMNS):
         polynomials = list(map(_expanded, columns))
         # The objective prefers few and short products, which make a proof that is easy to read.
         costs = [1.0 + len(column) for column in columns]
@@ -76,9 +82,15 @@ def _solve(session: Z3Session, columns: list[Column]) -> SumStep | None:
         weights = float_weights(session.budget, _as_matrix(polynomials), is_positive, costs)
         if weights is None:
             return None
-        if found := sum_from_floats(dict(zip(columns, weights, strict=True))):
+        found = sum_from_floats(dict(zip(columns, weights, strict=True)))
+        if found or is_long:
             return found
     return _solve_exactly(session, columns)
+
+
+def _longest_number(polynomial: Polynomial) -> int:
+    numbers = (value.numerator * value.denominator for value in polynomial.terms.values())
+    return max((number.bit_length() for number in numbers), default=0)
 
 
 def _expanded(column: Column) -> Polynomial:

@@ -14,10 +14,11 @@ from fractions import Fraction
 from search.lemmas.checking.checker import half_open_range, holds
 from search.lemmas.checking.facts import CLAIM, Inequality, LemmaProblem, ZeroDivisor, conjuncts
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.proofs import Assignment, LemmaProof
-from search.lemmas.checking.syntax import Lemma
+from search.lemmas.checking.proofs import LemmaProof
+from search.lemmas.checking.syntax import Geometry, Lemma
+from search.lemmas.checking.values import Assignment
 from search.lemmas.finding.constant import FIRST_VALUES, ConstantThreshold, just_beside
-from search.lemmas.finding.extremes import needed_premises, with_true_extremes
+from search.lemmas.finding.extremes import is_linear, needed_premises, with_true_extremes
 from search.lemmas.finding.factors import (
     HIGHS_TOLERANCES,
     coprime,
@@ -36,8 +37,10 @@ NEGLIGIBLE = 1e-11
 
 def is_large_programme(problem: LemmaProblem) -> bool:
     """Say whether the premises are many linear inequalities, with no cases and no parameters."""
+    if problem.parameters or problem.lemma.geometry is Geometry.EUCLIDEAN or not is_linear(problem):
+        return False
     facts = conjuncts(*needed_premises(problem)).values()
-    if problem.parameters or not all(isinstance(fact, Inequality) for fact in facts):
+    if not all(isinstance(fact, Inequality) for fact in facts):
         return False
     return len(facts) - len(problem.axioms) - len(problem.lemma.numbers) >= LARGE
 

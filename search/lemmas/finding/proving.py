@@ -22,10 +22,11 @@ from search.lemmas.checking.facts import (
     OneOf,
     ZeroDivisor,
 )
-from search.lemmas.checking.proofs import CasesStep, LemmaProof, SplitStep
+from search.lemmas.checking.polynomials import Polynomial
+from search.lemmas.checking.proofs import CasesStep, LemmaProof, Refutation, SplitStep, SumStep
 from search.lemmas.finding.branching import choose_disjunction
 from search.lemmas.finding.cases import CaseSearch, NoProofFound, Subproof
-from search.lemmas.finding.extremes import needed_premises
+from search.lemmas.finding.extremes import inequalities_in, linear_premises
 from search.lemmas.finding.factors import find_sum
 from search.lemmas.finding.samples import (
     LEADING_SAMPLES,
@@ -45,6 +46,8 @@ MAX_SPLIT_DEPTH = 6
 # z3 knows no symmetry, so a pigeonhole argument takes it very long. After this many of its units of
 # work, the search goes through the lemma's own cases without a core.
 CORE_WORK = 150_000
+# The search for a sum with squares may take this much work.
+SQUARES_WORK = 3_000
 
 
 class Prover(CaseSearch):
@@ -55,10 +58,13 @@ class Prover(CaseSearch):
         self._samples = samples(problem)
 
     def prove(self) -> LemmaProof:
-        """Prove each divisor positive and refute the premises, or raise `NoProofFound`.
+        """Prove each divisor positive and refute the premises, or raise `NoProofFound`."""
+        divisors = self.prove_divisors()
+        steps = self.refute(linear_premises(self.problem))
+        return LemmaProof(divisors, steps, list(self.squares))
 
-        A divisor that cannot be proved positive is an error in the lemma, and raises `ZeroDivisor`.
-        """
+    def prove_divisors(self) -> list[Refutation]:
+        """A divisor that cannot be proved positive is an error in the lemma, and raises `ZeroDivisor`."""
         divisors = []
         for divisor in self.problem.divisors:
             try:
@@ -67,7 +73,7 @@ class Prover(CaseSearch):
                 raise ZeroDivisor(
                     f"line {divisor.line}: a divisor may be zero within the parameters' ranges"
                 ) from None
-        return LemmaProof(divisors, self.refute(needed_premises(self.problem)))
+        return divisors
 
     def _refute(self, known: KnownFacts, hint: Sequence[Fact] = (), splits: int = 0) -> Subproof:
         """Refute one case: branch on a disjunction if some sample needs one, or else find a sum."""
@@ -75,6 +81,12 @@ class Prover(CaseSearch):
         on_parameters = [
             fact for fact in inequalities if self.problem.is_coefficient(fact.polynomial)
         ]
+        # A parameter that occurs only in its range would add factors that cannot help.
+        others = (fact for name, fact in known.items() if not name.startswith("range("))
+        occurring = {
+            name for fact in inequalities_in(*others) for name in fact.polynomial.variables
+        }
+        on_parameters = [fact for fact in on_parameters if fact.polynomial.variables <= occurring]
         # There can be thousands of axioms with cases. They are often not needed, so they come second.
         candidates: list[Sequence[Fact]] = [hint or inequalities, list(known.values())]
         own_cases = [
@@ -113,17 +125,30 @@ class Prover(CaseSearch):
             if found:
                 return self._leaf(known, found)
 
-        # What is left is to split a range, or to allow factors of a higher degree.
+        # What is left is to split a range, or to allow squares or factors of a higher degree.
         assumed = [fact for fact in on_parameters if not fact.name.startswith(CLAIM)]
         in_range = self._samples_meeting(assumed)
         if split := self._split_where_tight([*on_unknowns, *on_parameters], in_range):
             return self._branch(known, split, hint, splits + 1)
+        is_about_a_divisor = any(name.startswith("not divisor") for name in known)
+        facts = [*on_unknowns, *signs, *on_parameters]
+        if not is_about_a_divisor and (with_squares := self._with_squares(facts)):
+            return self._leaf(known, *with_squares)
         if found := find_sum(self.session, on_unknowns, on_parameters, MANY_COLUMNS):
             return self._leaf(known, found)
         split = self._choose_split(in_range[:LEADING_SAMPLES], splits)
         if split is None:
             raise NoProofFound
         return self._branch(known, split, hint, splits + 1)
+
+    def _with_squares(
+        self, facts: list[Inequality]
+    ) -> tuple[SumStep, dict[str, Polynomial]] | None:
+        from search.lemmas.finding.polynomial.sums import SumSearch  # slow to load
+
+        search = SumSearch(self.session.budget, self.problem, SQUARES_WORK, may_split=False)
+        found = search.run(facts)
+        return None if isinstance(found, SplitStep) else found
 
     def _can_hold(self, facts: Sequence[Fact], sample: Sample) -> bool:
         return self.session.satisfiable(self.session.at(self.problem, facts, sample))

@@ -11,8 +11,8 @@ from fractions import Fraction
 from search.lemmas.checking.checker import holds
 from search.lemmas.checking.facts import Fact, LemmaProblem
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.proofs import Assignment
 from search.lemmas.checking.syntax import Range
+from search.lemmas.checking.values import Assignment
 from search.lemmas.finding.smt import Sample, Z3Session
 
 # Where to sample a bounded range, as fractions of its length, the roundest first.

@@ -56,6 +56,26 @@ class Symmetries:
             self._patterns[fact] = self._new_pattern(fact)
         return self._patterns[fact]
 
+    def renamed_base(self, base: Polynomial, renaming: Renaming) -> Polynomial | None:
+        """Return a base whose square is that of this one after the renaming, or None.
+
+        In a vector, each point becomes the one that the images of its distances have in common.
+        """
+        values = {old: Polynomial.variable(new) for old, new in renaming.items()}
+        points = base.variables.intersection(self._problem.lemma.points)
+        moved = {}
+        for point in points:
+            own = (
+                name for name, ends in self.points_of.items() if point in ends and ends <= points
+            )
+            images = [self.points_of.get(renaming.get(name, name), frozenset()) for name in own]
+            moved[point] = Polynomial.variable(min(frozenset.intersection(*images), default=point))
+        image = base.at(values | moved)
+        if not image.variables.isdisjoint(self._problem.lemma.combinations):
+            return None
+        wanted = self._problem.square("", base).polynomial.at(values)
+        return image if self._problem.square("", image).polynomial == wanted else None
+
     def _new_pattern(self, fact: Fact) -> _Pattern:
         label: str | bool = type(fact).__name__
         if isinstance(fact, Inequality):
@@ -93,11 +113,13 @@ class Matcher:
         self._new = set(new)
         self._with_shape: dict[int, list[Fact]] = defaultdict(list)
         self._with_role: dict[tuple[int, str], set[Fact]] = defaultdict(set)
+        self._playing: dict[int, set[str]] = defaultdict(set)
         for fact in known:
             shape, roles = self._pattern(fact)
             self._with_shape[shape].append(fact)
             for name, role in roles.items():
                 self._with_role[role, name].add(fact)
+                self._playing[role].add(name)
         self._tries_left = 0
 
     def match(self, earlier: Sequence[Fact], own: Fact) -> Match | None:
@@ -163,7 +185,10 @@ class Matcher:
 
     def _options(self, name: str, fact: Fact, renaming: Renaming, must_be_new: bool) -> set[str]:
         """Return the unknowns that have the same role as this one, in a fact that this one may become."""
-        role = self._pattern(fact).roles[name]
+        roles = self._pattern(fact).roles
+        role = roles[name]
+        if not must_be_new and renaming.keys().isdisjoint(roles):
+            return self._playing[role]
         return {
             image
             for other in self._candidates(fact, renaming)

@@ -4,23 +4,21 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from typing import ClassVar
 
-from scatterdim.exact import show
 from scatterdim.plots.output.tikz import escape
 from search.lemmas.checking.facts import LemmaProblem
 from search.lemmas.checking.syntax import Distance, Geometry
-from search.lemmas.showing.example import LemmaCounterexample
+from search.lemmas.showing.example import LemmaCounterexample, Value, shown
 from search.lemmas.showing.outline import (
     Argument,
     CaseDistinction,
     ProofNode,
     ProofOutline,
     Repetition,
-    WeightedSum,
     grouped,
 )
+from search.lemmas.showing.sums import WeightedSum
 from search.lemmas.showing.text import (
     MAX_FACTOR_WIDTH,
     Notation,
@@ -39,6 +37,7 @@ _SPACES = {
     Geometry.ULTRAMETRIC: "an ultrametric space",
     Geometry.TREE: "a tree",
     Geometry.LINE: "the real line",
+    Geometry.EUCLIDEAN: "a Euclidean space",
 }
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -61,6 +60,8 @@ class _LatexNotation(Notation):
         "negative": "-",
         "power": "{{{}}}^{{{}}}",
         "position": r"\operatorname{{position}}({})",
+        "dot": r"\langle {}, {} \rangle",
+        "squared length": r"\lVert {} \rVert^2",
         "min": r"\min({})",
         "max": r"\max({})",
         "abs": r"\lvert {} \rvert",
@@ -128,15 +129,21 @@ def proof_document(outline: ProofOutline) -> str:
 
 def counterexample_document(problem: LemmaProblem, example: LemmaCounterexample) -> str:
     notation = _LatexNotation(problem)
-    values: list[tuple[str, Fraction]] = [
-        *((notation.name(name), value) for name, value in example.values.items()),
-        *((notation.distance(Distance(*pair)), d) for pair, d in example.distances.items()),
+    values = [(notation.name(name), _number(value)) for name, value in example.values.items()]
+    for point, place in (example.coordinates or {}).items():
+        values.append((notation.name(point), f"({', '.join(map(_number, place))})"))
+    values += [
+        (notation.distance(Distance(*pair)), _number(d)) for pair, d in example.distances.items()
     ]
-    listed = ", ".join(f"${name} = {show(value)}$" for name, value in values)
+    listed = ", ".join(f"${name} = {value}$" for name, value in values)
     return _document(
         *_statement(notation, "statement"),
         rf"\noindent\emph{{Counterexample.}} {listed or 'It fails as it stands'}.",
     )
+
+
+def _number(value: Value) -> str:
+    return re.sub(r"√(\d+)", r"\\sqrt{\1}", shown(value))
 
 
 def _document(*lines: str) -> str:
@@ -155,11 +162,13 @@ def _statement(notation: _LatexNotation, environment: str) -> Iterator[str]:
         opening += f"[{{{escape(lemma.title.rstrip('.'))}}}]"
     yield opening
     if lemma.points:
-        yield f"Let {names(lemma.points)} be points of {_SPACES[lemma.geometry]}."
+        yield f"Let {names(lemma.free_points)} be points of {_SPACES[lemma.geometry]}."
     if lemma.numbers:
         yield f"Let {names(lemma.numbers)} be non-negative."
     for name, span in problem.parameters.items():
         yield f"Let ${notation.formula(span.as_formula(name))}$."
+    for point, (_, term) in lemma.combinations.items():
+        yield f"Let ${notation.name(point)} = {notation.term(term)}$."
     if lemma.assumptions:
         yield r"Assume that"
         yield r"\begin{itemize}"

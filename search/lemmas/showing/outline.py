@@ -1,21 +1,14 @@
 """Arrange a checked proof for people, as a tree of cases with a table of inequalities in each leaf.
 
-The checker's sum is a flat list of products. Here each inequality appears once, with one factor,
-which is written so that it is plainly not negative. The text, JSON, LaTeX and Coq are all made from
-this outline.
+The text, JSON, LaTeX and Coq are all made from this outline.
 """
 
-import math
-import operator
-import statistics
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
-from functools import reduce
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
-from search.lemmas.checking.checker import branches
+from search.lemmas.checking.checker import branches, square_facts
 from search.lemmas.checking.facts import (
     CLAIM,
     Fact,
@@ -24,7 +17,7 @@ from search.lemmas.checking.facts import (
     LemmaProblem,
     conjuncts,
 )
-from search.lemmas.checking.polynomials import Polynomial, product
+from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.proofs import (
     CasesStep,
     LemmaProof,
@@ -35,7 +28,7 @@ from search.lemmas.checking.proofs import (
     SplitStep,
     SumStep,
 )
-from search.lemmas.checking.syntax import Name, Negative, Operation, Term, WholePower
+from search.lemmas.showing.sums import WeightedSum, weighted_sum
 
 # How a proof cites a fact, by the part of its name before the parenthesis.
 _REASONS = {
@@ -46,25 +39,10 @@ _REASONS = {
     "nonnegative": "never negative",
     "range": "range",
     "not divisor": "supposed",
+    "euclidean": "distance to a combination",
+    "square": "a square",
     "arithmetic": "arithmetic",
 }
-# A summand that is a bare number is shown as a multiple of 0 < 1.
-_ONE_IS_POSITIVE = Inequality("arithmetic", Fraction(0), Fraction(1), True, Polynomial.of(1), ())
-
-
-class SumRow(NamedTuple):
-    """One inequality of a sum, with its factor, and in words the reason why it holds."""
-
-    factor: Term
-    inequality: Inequality
-    reason: str
-
-
-class WeightedSum(NamedTuple):
-    """A leaf of a proof, whose rows add up to 0 < 0. `summands` is that sum as the checker reads it."""
-
-    rows: list[SumRow]
-    summands: list[tuple[Fraction, list[Inequality]]]
 
 
 class ProofCase(NamedTuple):
@@ -109,19 +87,24 @@ class ProofOutline(NamedTuple):
     problem: LemmaProblem
     divisors: list[ProofNode]
     root: ProofNode
+    # Each square that the proof may use, with its base.
+    squares: dict[Inequality, Polynomial]
 
 
 def outline(problem: LemmaProblem, proof: LemmaProof) -> ProofOutline:
     """Arrange a proof that the checker has accepted."""
+    squares = dict(zip(square_facts(problem, proof.squares), proof.squares, strict=True))
+    bases = {fact.name: base for fact, base in squares.items()}
 
     def arranged(facts: Iterable[Fact], steps: Refutation) -> ProofNode:
-        return _node(problem, conjuncts(*facts), iter(steps), {}, "", [])
+        return _Arranger(problem, bases).node(conjuncts(*facts), iter(steps), {}, "")
 
     divisors = [
         arranged([*problem.ranges, divisor.not_positive], steps)
         for divisor, steps in zip(problem.divisors, proof.divisors, strict=True)
     ]
-    return ProofOutline(problem, divisors, arranged(problem.premises, proof.steps))
+    root = arranged([*problem.premises, *squares], proof.steps)
+    return ProofOutline(problem, divisors, root, squares)
 
 
 def subtrees(node: ProofNode) -> Iterator[ProofNode]:
@@ -154,40 +137,44 @@ def used_names(node: ProofNode) -> Iterator[str]:
         yield from used_names(case.proof)
 
 
-def _node(
-    problem: LemmaProblem,
-    known: KnownFacts,
-    steps: Iterator[ProofStep],
-    reasons: dict[str, str],
-    label: str,
-    arguments: list[Argument],
-) -> ProofNode:
-    """Arrange the subtree that starts with the next of the steps.
+class _Arranger:
+    """Arranges one refutation, and keeps the arguments that are finished."""
 
-    `label` is that of the enclosing case, and `reasons` names the case that each assumed fact comes
-    from. `arguments` has those that are finished, and gains further ones.
-    """
-    step = next(steps)
-    if isinstance(step, SumStep):
-        return _weighted_sum(problem, known, step, reasons)
-    if isinstance(step, LikeStep):
-        facts: list[Fact] = [known[name] for name in step.facts]
-        return Repetition(arguments[step.number - 1], facts, step.renaming)
-    if isinstance(step, OnlyStep):
-        proof = _node(problem, known, iter(step.steps), reasons, label, arguments)
-        facts = [known[name] for name in step.facts]
-        arguments.append(Argument(len(arguments) + 1, label, facts, proof))
-        return arguments[-1]
-    cases = []
-    for number, fact in enumerate(branches(problem, known, step), 1):
-        inner = f"{label}.{number}" if label else str(number)
-        new = conjuncts(fact)
-        within = reasons | dict.fromkeys(new, f"case {inner}")
-        proof = _node(problem, known | new, steps, within, inner, arguments)
-        cases.append(ProofCase(inner, fact, proof))
-    if isinstance(step, CasesStep):
-        return CaseDistinction(step, _reason(problem, step.fact, reasons), cases)
-    return CaseDistinction(step, f"size of {step.parameter}", cases)
+    def __init__(self, problem: LemmaProblem, bases: dict[str, Polynomial]) -> None:
+        self._problem = problem
+        self._bases = bases
+        self._arguments: list[Argument] = []
+
+    def node(
+        self, known: KnownFacts, steps: Iterator[ProofStep], reasons: dict[str, str], label: str
+    ) -> ProofNode:
+        """Arrange the subtree that starts with the next of the steps.
+
+        `label` is that of the enclosing case, and `reasons` names the case that each assumed fact
+        comes from.
+        """
+        problem = self._problem
+        reason = partial(_reason, problem, reasons=reasons)
+        step = next(steps)
+        if isinstance(step, SumStep):
+            return weighted_sum(problem, known, self._bases, step, reason)
+        if isinstance(step, LikeStep | OnlyStep):
+            facts: list[Fact] = [known[name] for name in step.facts]
+            if isinstance(step, LikeStep):
+                return Repetition(self._arguments[step.number - 1], facts, step.renaming)
+            proof = self.node(known, iter(step.steps), reasons, label)
+            self._arguments.append(Argument(len(self._arguments) + 1, label, facts, proof))
+            return self._arguments[-1]
+        cases = []
+        for number, fact in enumerate(branches(problem, known, step), 1):
+            inner = f"{label}.{number}" if label else str(number)
+            new = conjuncts(fact)
+            within = reasons | dict.fromkeys(new, f"case {inner}")
+            cases.append(ProofCase(inner, fact, self.node(known | new, steps, within, inner)))
+        if isinstance(step, CasesStep):
+            return CaseDistinction(step, reason(step.fact), cases)
+        name = step.variable if step.variable in problem.parameters else "a term"
+        return CaseDistinction(step, f"size of {name}", cases)
 
 
 def _reason(problem: LemmaProblem, name: str, reasons: dict[str, str]) -> str:
@@ -200,103 +187,3 @@ def _reason(problem: LemmaProblem, name: str, reasons: dict[str, str]) -> str:
     if term := problem.definitions.get(name.partition(".")[0]):
         return f"meaning of {term.function}"
     return _REASONS[name.partition("(")[0]]
-
-
-def _weighted_sum(
-    problem: LemmaProblem, known: KnownFacts, step: SumStep, reasons: dict[str, str]
-) -> WeightedSum:
-    summands = []
-    terms: dict[Inequality, list[_FactorTerm]] = defaultdict(list)
-    for coefficient, names in step.summands:
-        facts = [fact for name in names if isinstance(fact := known[name], Inequality)]
-        summands.append((coefficient, facts))
-        # At most one inequality has unknowns. It gets the row, and the others go into its factor.
-        by_kind = sorted(facts, key=lambda fact: problem.is_coefficient(fact.polynomial))
-        head, *rest = by_kind or [_ONE_IS_POSITIVE]
-        powers = Counter(fact.polynomial for fact in [*rest, *head.divisors])
-        terms[head].append(_FactorTerm(coefficient, powers))
-    factors = {fact: _simplified(problem, own) for fact, own in terms.items()}
-    # The whole sum is scaled so that as many factors as possible have no numeral.
-    unit = statistics.mode(map(_content, factors.values()))
-    order = {name: position for position, name in enumerate(known)}
-    rows = [
-        SumRow(_as_factor(factors[fact], unit), fact, _reason(problem, fact.name, reasons))
-        for fact in sorted(factors, key=lambda fact: order.get(fact.name, len(order)))
-    ]
-    return WeightedSum(rows, summands)
-
-
-class _FactorTerm(NamedTuple):
-    """One term of a factor: a positive number times powers of polynomials that are not negative."""
-
-    coefficient: Fraction
-    powers: Counter[Polynomial]
-
-
-def _simplified(problem: LemmaProblem, terms: list[_FactorTerm]) -> list[_FactorTerm]:
-    """Multiply the terms out, if the result is still plainly not negative, and has no more terms."""
-    total = Polynomial()
-    for coefficient, powers in terms:
-        total += Polynomial.of(coefficient) * product(powers.elements())
-    lows = [problem.parameters[name].low for name in total.variables]
-    variables_are_non_negative = all(low and low.value >= 0 for low in lows)
-    coefficients_are_positive = min(total.terms.values(), default=0) > 0
-    is_plain = variables_are_non_negative and coefficients_are_positive
-    if not is_plain or len(total.terms) > len(terms):
-        return terms
-    return [
-        _FactorTerm(value, Counter({Polynomial.variable(name): n for name, n in monomial}))
-        for monomial, value in sorted(total.terms.items())
-    ]
-
-
-def _content(terms: Sequence[_FactorTerm]) -> Fraction:
-    """Return the greatest number of which each coefficient is a whole multiple."""
-    top = math.gcd(*(term.coefficient.numerator for term in terms))
-    bottom = math.lcm(*(term.coefficient.denominator for term in terms))
-    return Fraction(top, bottom)
-
-
-def _as_factor(terms: Sequence[_FactorTerm], unit: Fraction) -> Term:
-    """Write the sum of the terms, divided by `unit`, with what they have in common taken out."""
-    shared = _content(terms)
-    common = reduce(operator.and_, (term.powers for term in terms))
-    factors = _powers(common)
-    if len(terms) > 1:
-        rest = (_times(value / shared, _powers(powers - common)) for value, powers in terms)
-        factors.append(reduce(lambda left, right: Operation("+", left, right), rest))
-    return _times(shared / unit, factors)
-
-
-def as_term(polynomial: Polynomial) -> Term:
-    """Write a polynomial in the parameters as a term, with its positive coefficients first."""
-    total: Term | None = None
-    positive_first = sorted(polynomial.terms.items(), key=lambda item: (item[1] < 0, item))
-    for monomial, value in positive_first:
-        term = _times(abs(value), [_power(Name(name), n) for name, n in monomial])
-        if total is None:
-            total = term if value > 0 else Negative(term)
-        else:
-            total = Operation("+" if value > 0 else "-", total, term)
-    return Fraction(0) if total is None else total
-
-
-def _powers(powers: Counter[Polynomial]) -> list[Term]:
-    bases = sorted(powers, key=lambda base: (len(base.terms), sorted(base.terms)))
-    return [_power(as_term(base), powers[base]) for base in bases]
-
-
-def _power(base: Term, exponent: int) -> Term:
-    return base if exponent == 1 else WholePower(base, exponent)
-
-
-def _times(coefficient: Fraction, factors: Iterable[Term]) -> Term:
-    terms = list(factors)
-    if not terms:
-        return coefficient
-    if coefficient.numerator != 1:
-        terms.insert(0, Fraction(coefficient.numerator))
-    top = reduce(lambda left, right: Operation("*", left, right), terms)
-    if coefficient.denominator == 1:
-        return top
-    return Operation("/", top, Fraction(coefficient.denominator))

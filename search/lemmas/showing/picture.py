@@ -2,16 +2,19 @@
 
 The graph has an edge for each distance that no third point implies, so its shortest paths give all
 distances. Distances that occur in the claim are red, and are drawn even if they are implied, but
-then dashed.
+then dashed. In Euclidean space the points stand at their coordinates, with the distances that the
+lemma mentions.
 """
 
+from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
-from scatterdim.errors import abridged
-from scatterdim.exact import show
+from scatterdim.errors import abridged, counted
 from scatterdim.plots.layouts.choose import layout_of
 from scatterdim.plots.layouts.refine import by_local_search
 from scatterdim.plots.scene import (
@@ -30,13 +33,19 @@ from scatterdim.plots.text import short_name, text_width
 from scatterdim.spaces import MatrixSpace
 from search.lemmas.checking.facts import LemmaProblem
 from search.lemmas.checking.syntax import Distance
-from search.lemmas.showing.example import LemmaCounterexample
+from search.lemmas.showing.example import LemmaCounterexample, Value, shown
 from search.lemmas.showing.text import Notation
 
 # The claim, the assumptions and the values are each cut to so many characters.
 LONGEST_STATEMENT = 300
 # For the layout, every distance gains this share of the largest, so that near points stay apart.
 EXTRA_DISTANCE = 0.15
+# With more distances than this, their lengths are left to the table.
+MOST_LENGTHS = 12
+# On a line, the rows of distances are this share of its length apart.
+ROW_HEIGHT = 0.07
+# A projection is the best of this many random ones.
+PLANES = 200
 # The table's font size is this many pt divided by the number of points, within the limits.
 TABLE_FONT_TOTAL = 70
 TABLE_FONT_LIMITS = (4, 9)
@@ -58,10 +67,14 @@ def counterexample_scene(problem: LemmaProblem, example: LemmaCounterexample) ->
     lemma = problem.lemma
     recorder = _DistanceRecorder(problem)
     claim = abridged(recorder.formula(lemma.claim), LONGEST_STATEMENT)
-    notation = Notation(problem)
-    assumptions = "; ".join(notation.formula(formula) for _, formula in lemma.assumptions)
+    assumed = _DistanceRecorder(problem)
+    assumptions = "; ".join(assumed.formula(formula) for _, formula in lemma.assumptions)
     subtitle = f"assuming {abridged(assumptions, LONGEST_STATEMENT)}" if assumptions else ""
-    panels = [_graph_panel(example, recorder.pairs), _table_panel(example, recorder.pairs)]
+    if example.coordinates:
+        drawing = _coordinates_panel(example, recorder.pairs, assumed.pairs)
+    else:
+        drawing = _graph_panel(example, recorder.pairs)
+    panels = [drawing, _table_panel(example, recorder.pairs)]
     return Scene(panels, title=f"a counterexample to the claim {claim}", subtitle=subtitle)
 
 
@@ -88,12 +101,55 @@ def _graph_panel(example: LemmaCounterexample, in_claim: Pairs) -> Panel:
     for (i, j), is_in_claim, is_implied in edges:
         line_colour, text_colour = (RED, RED) if is_in_claim else (GREY, BLACK)
         panel.lines.append(Lines(segments(places, [(i, j)]), line_colour, 1.2, dashed=is_implied))
-        length = show(example.distance(representatives[i], representatives[j]))
+        length = shown(example.distance(representatives[i], representatives[j]))
         panel.texts.append(Text(places[i], length, text_colour, size=8, towards=places[j]))
     panel.dots.append(Dots(places, BLUE, 7))
     for place, group in zip(places, groups, strict=True):
         panel.texts.append(Text(place, " = ".join(map(short_name, group)), BLUE, size=10))
     return panel
+
+
+def _coordinates_panel(example: LemmaCounterexample, in_claim: Pairs, assumed: Pairs) -> Panel:
+    """Draw the points to scale. On a line, each distance stands below them in a row of its own."""
+    assert example.coordinates is not None
+    groups = _coinciding_groups(example)
+    coordinates = [example.coordinates[group[0]] for group in groups]
+    axes = len(coordinates[0])
+    panel = Panel(f"in {counted(axes, 'dimension')}" + ", projected to a plane" * (axes > 2))
+    panel.add_remark(abridged(example.assignment, LONGEST_STATEMENT))
+    places = _in_the_plane(coordinates)
+    rows = 0
+    for (i, first), (j, second) in combinations(enumerate(groups), 2):
+        pairs = {frozenset((a, b)) for a in first for b in second}
+        if pairs.isdisjoint(in_claim | assumed):
+            continue
+        line_colour, text_colour = (GREY, BLACK) if pairs.isdisjoint(in_claim) else (RED, RED)
+        ends = places[[i, j]]
+        if axes == 1:
+            rows += 1
+            ends = ends - [0, rows * ROW_HEIGHT * np.ptp(places)]
+            uprights = np.stack([ends, places[[i, j]]], axis=1)
+            panel.lines.insert(0, Lines(uprights, GREY, 0.3, dashed=True))
+        panel.lines.append(Lines(ends[None], line_colour, 1.2))
+        if len(in_claim | assumed) <= MOST_LENGTHS:
+            length = shown(example.distance(first[0], second[0]))
+            panel.texts.append(Text(ends[0], length, text_colour, size=8, towards=ends[1]))
+    panel.dots.append(Dots(places, BLUE, 7))
+    for place, group, own in zip(places, groups, coordinates, strict=True):
+        name = " = ".join(map(short_name, group))
+        panel.texts.append(Text(place, f"{name} ({', '.join(map(shown, own))})", BLUE, size=9))
+    return panel
+
+
+def _in_the_plane(coordinates: Sequence[Sequence[Value]]) -> np.ndarray:
+    """Return two coordinates for each point. More are projected so that no two points come too near."""
+    exact = np.array([[Fraction(*x.as_integer_ratio()) for x in place] for place in coordinates])
+    table = (exact / (np.abs(exact).max() or 1)).astype(float)
+    if table.shape[1] <= 2:
+        return np.pad(table, ((0, 0), (0, 2 - table.shape[1])))
+    generator = np.random.default_rng(0)
+    planes = (np.linalg.qr(generator.normal(size=(table.shape[1], 2)))[0] for _ in range(PLANES))
+    return max((table @ plane for plane in planes), key=lambda places: pdist(places).min())
 
 
 def _coinciding_groups(example: LemmaCounterexample) -> list[list[str]]:
@@ -142,7 +198,7 @@ def _table_panel(example: LemmaCounterexample, in_claim: Pairs) -> Panel:
     points = example.points
     size = float(np.clip(TABLE_FONT_TOTAL / max(len(points), 1), *TABLE_FONT_LIMITS))
     names = [short_name(point) for point in points]
-    cells = [*names, *map(show, example.distances.values())]
+    cells = [*names, *map(shown, example.distances.values())]
     widest = max((text_width(cell, size) for cell in cells), default=0)
     # The coordinates of this panel are in pt, so that a cell can be wider than it is high.
     column_width = max(3 * size, widest + size)
@@ -154,6 +210,6 @@ def _table_panel(example: LemmaCounterexample, in_claim: Pairs) -> Panel:
         panel.texts.append(Text((row * column_width, row_height), name, BLUE, "middle", size))
         for column, b in enumerate(points):
             colour = RED if frozenset((a, b)) in in_claim else BLACK
-            cell = show(example.distance(a, b))
+            cell = shown(example.distance(a, b))
             panel.texts.append(Text((column * column_width, y), cell, colour, "middle", size))
     return panel

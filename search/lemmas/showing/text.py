@@ -15,6 +15,7 @@ from search.lemmas.checking.facts import AllOf, Fact, Inequality, LemmaProblem
 from search.lemmas.checking.syntax import (
     Comparison,
     Distance,
+    Dot,
     Formula,
     FunctionCall,
     Junction,
@@ -35,9 +36,9 @@ from search.lemmas.showing.outline import (
     ProofNode,
     ProofOutline,
     Repetition,
-    WeightedSum,
     grouped,
 )
+from search.lemmas.showing.sums import WeightedSum
 
 INDENT = "  "
 # A factor of more characters than this is not written in the same row as its inequality.
@@ -81,6 +82,9 @@ class Notation:
         "power": "{}^{}",
         "d": "d({},{})",
         "position": "position({})",
+        "point": "{}",
+        "dot": "⟨{}, {}⟩",
+        "squared length": "|{}|^2",
         "min": "min({})",
         "max": "max({})",
         "abs": "|{}|",
@@ -154,12 +158,17 @@ class Notation:
                 return text, Precedence.PRODUCT if "/" in text else Precedence.ATOM
             case Name(self.problem.lemma.constant) if isinstance(self.problem.constant, Fraction):
                 return self._with_precedence(self.problem.constant)
+            case Name(text) if text in self.problem.lemma.points:
+                return symbols["point"].format(self.name(text)), Precedence.ATOM
             case Name(text):
                 return self.name(text), Precedence.ATOM
             case Distance():
                 return self.distance(term), Precedence.ATOM
             case Position(point):
                 return symbols["position"].format(self.name(point)), Precedence.ATOM
+            case Dot(left, right):
+                form = symbols["squared length" if left == right else "dot"]
+                return form.format(self.term(left), self.term(right)), Precedence.POWER
             case FunctionCall(function, arguments):
                 return self.call(function, arguments), Precedence.ATOM
             case Total(terms):

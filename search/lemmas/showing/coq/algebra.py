@@ -16,9 +16,9 @@ from search.lemmas.showing.outline import (
     CaseDistinction,
     ProofNode,
     Repetition,
-    WeightedSum,
     subtrees,
 )
+from search.lemmas.showing.sums import WeightedSum
 
 
 class Algebra:

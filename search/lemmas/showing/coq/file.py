@@ -1,7 +1,9 @@
 """Write a lemma and its proof as a Coq file.
 
 The space is a type with a function d, and its axioms are hypotheses of the theorem, so the file
-declares no axiom. The proof first restates each fact that it uses as the checker reads it, with the
+declares no axiom. Euclidean space is ℝⁿ for any n, as `euclidean.v` defines it.
+
+The proof first restates each fact that it uses as the checker reads it, with the
 sign of a polynomial for each inequality. From there, `algebra.py` follows our own steps.
 """
 
@@ -12,7 +14,16 @@ from itertools import combinations
 
 from search.lemmas.checking.facts import CLAIM, AllOf, Fact, Inequality, LemmaProblem, conjuncts
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.syntax import FunctionCall, Geometry, Name, Negative
+from search.lemmas.checking.syntax import (
+    Comparison,
+    Distance,
+    Dot,
+    FunctionCall,
+    Geometry,
+    Name,
+    Negative,
+    Operation,
+)
 from search.lemmas.showing.coq.algebra import Algebra, argument_lemmas
 from search.lemmas.showing.coq.notation import (
     CoqNotation,
@@ -21,7 +32,9 @@ from search.lemmas.showing.coq.notation import (
     nested,
     polynomial_text,
 )
+from search.lemmas.showing.coq.vectors import expansion, inner_products
 from search.lemmas.showing.outline import ProofOutline, used_names
+from search.lemmas.showing.sums import quotient
 
 _FOLDER = files("search.lemmas.showing.coq")
 _METRIC_AXIOMS = {
@@ -29,6 +42,10 @@ _METRIC_AXIOMS = {
     "symmetric": "forall a b, d a b = d b a",
     "nonnegative": "forall a b, 0 <= d a b",
     "triangle": "forall a b c, d a c <= d a b + d b c",
+}
+_EUCLIDEAN_AXIOM = {
+    "euclidean": "forall a b, "
+    "d a b * d a b = dot (fun axis => a axis - b axis) (fun axis => a axis - b axis)"
 }
 _FURTHER_AXIOMS = {
     Geometry.METRIC: {},
@@ -49,8 +66,11 @@ def proof_file(outline: ProofOutline) -> str:
     problem = outline.problem
     # In a comment, Coq still reads comment marks and quotes.
     title = re.sub(r"[^\w .,:;=<>+/-]", " ", problem.lemma.title).strip()
+    preludes = ["prelude.v"]
+    if problem.lemma.geometry is Geometry.EUCLIDEAN:
+        preludes.append("euclidean.v")
     lines = [
-        (_FOLDER / "prelude.v").read_text(encoding="utf-8"),
+        *((_FOLDER / name).read_text(encoding="utf-8") for name in preludes),
         *argument_lemmas(outline.root),
         *([f"(* {title} *)"] if title else []),
         *_statement(problem),
@@ -65,12 +85,18 @@ def _statement(problem: LemmaProblem) -> Iterator[str]:
     """Yield the lines of the theorem, with the geometry's axioms and the assumptions as hypotheses."""
     lemma = problem.lemma
     notation = CoqNotation(problem)
-    yield "Theorem lemma (M : Type) (d : M -> M -> R)"
-    for name, meaning in (_METRIC_AXIOMS | _FURTHER_AXIOMS[lemma.geometry]).items():
-        yield f"  ({name} : {meaning})"
+    if lemma.geometry is Geometry.EUCLIDEAN:
+        yield "Theorem lemma (dimension : nat) (d := distance dimension) (dot := inner dimension)"
+    else:
+        yield "Theorem lemma (M : Type) (d : M -> M -> R)"
+        for name, meaning in (_METRIC_AXIOMS | _FURTHER_AXIOMS[lemma.geometry]).items():
+            yield f"  ({name} : {meaning})"
     for names, kind in ((lemma.points, "M"), ([*lemma.numbers, *problem.parameters], "R")):
         if names:
             yield f"  ({' '.join(map(notation.name, names))} : {kind})"
+    for point, (line, term) in lemma.combinations.items():
+        equation = notation.formula(Comparison(Name(point), "=", term))
+        yield f"  (line_{line} : forall axis, {equation})"
     for position, (name, span) in enumerate(problem.parameters.items()):
         yield f"  (range_{position} : {notation.formula(span.as_formula(name))})"
     for position, name in enumerate(lemma.numbers):
@@ -107,9 +133,11 @@ class _CoqScript:
         self._positive: list[str] = []
         # The hypotheses so far which write a divisor with fractions in it as one quotient.
         self._flattened: list[str] = []
+        # The hypotheses so far which expand an inner product, by the text of that.
+        self._expanded: dict[str, str] = {}
 
     def _variable(self, name: str) -> str:
-        return self._notation.argument(self._problem.unknowns.get(name, Name(name)))
+        return self._notation.argument(self._problem.term_of(name))
 
     def _text(self, polynomial: Polynomial) -> str:
         return f"({polynomial_text(polynomial, self._variable)})"
@@ -124,6 +152,9 @@ class _CoqScript:
             for fact in problem.premises[len(problem.ranges) :]
             if fact is not negated and not used.isdisjoint(conjuncts(fact))
         ]
+        if problem.lemma.geometry is Geometry.EUCLIDEAN:
+            for name, meaning in (_METRIC_AXIOMS | _EUCLIDEAN_AXIOM).items():
+                yield f"assert ({name} : {meaning}) by apply distance_{name}."
         for position, fact in enumerate(problem.ranges):
             yield f"{self._as_written(fact)} by rearrange range_{position}."
             yield from self._restated(fact, set(conjuncts(fact)))
@@ -142,7 +173,51 @@ class _CoqScript:
         yield "{ exact holds. }"
         yield "exfalso."
         yield from self._restated(negated, used)
+        for fact, base in self._outline.squares.items():
+            if fact.name in used:
+                yield from self._square(fact, base)
         yield from self._algebra.tactics(self._outline.root)
+
+    def _square(self, fact: Inequality, base: Polynomial) -> Iterator[str]:
+        """Yield tactics that prove the sign of a square, multiplied out."""
+        yield f"assert ({self._algebra.name(fact)} : {self._algebra.form(fact)})."
+        if base.variables.isdisjoint(self._problem.lemma.points):
+            yield f"{{ apply (le_equal (pow2_ge_0 {self._text(base)})); field. }}"
+            return
+        vector = f"(fun axis => {self._text(base)})"
+        terms = expansion(self._problem, (base, []), (base, []), self._text)
+        yield f"{{ assert (expanded : dot {vector} {vector} = {terms.total})."
+        yield f"  {self._by_coordinates(f'expand_inner dimension {vector} {vector} {terms.listed}')}"
+        yield f"  apply (le_equal (inner_square dimension {vector})), (eq_trans expanded); field. }}"
+
+    def _expansions(self, fact: Fact) -> Iterator[str]:
+        """Yield tactics that write the fact's inner products in the distances of the free points."""
+        notation = self._notation
+        for term in inner_products(self._problem, fact):
+            if notation.term(term) in self._expanded:
+                continue
+            name = self._expanded[notation.term(term)] = f"expanded_{len(self._expanded)}"
+            if isinstance(term, Dot):
+                vectors = term.left, term.right
+                arguments = " ".join(f"(fun axis => {notation.term(vector)})" for vector in vectors)
+                lemma, power = f"expand_inner dimension {arguments}", ""
+            else:
+                assert isinstance(term.base, Distance)
+                pair = self._problem.in_order(term.base)
+                vectors = (Operation("-", Name(pair.first), Name(pair.second)),) * 2
+                arguments = f"{notation.name(pair.first)} {notation.name(pair.second)}"
+                lemma = f"expand_distance dimension {arguments} {term.exponent // 2}"
+                power = f" ^ {term.exponent // 2}"
+            left, right = (quotient(self._problem, vector) for vector in vectors)
+            terms = expansion(self._problem, left, right, self._text)
+            yield f"assert ({name} : {notation.term(term)} = ({terms.total}){power})."
+            yield self._by_coordinates(f"{lemma} {terms.listed}")
+
+    def _by_coordinates(self, lemma: str) -> str:
+        """Return a proof by a lemma whose hypothesis is an identity on each axis."""
+        lines = reversed([line for line, _ in self._problem.lemma.combinations.values()])
+        unfold = "".join(f"rewrite ?line_{line}; " for line in lines)
+        return f"{{ apply ({lemma}); intros axis; cbn [combination]; {unfold}{self._field()}. }}"
 
     def _as_written(self, fact: Fact) -> str:
         """Return a tactic that states the fact in the lemma's own terms, and names its conjuncts."""
@@ -153,6 +228,7 @@ class _CoqScript:
         for part in conjuncts(fact).values():
             if part.name in used:
                 name = self._algebra.name(part)
+                yield from self._expansions(part)
                 yield f"assert ({name} : {self._algebra.form(part)})."
                 yield f"{{ revert written_{name}; {self._multiplying_out(part)}. }}"
 
@@ -166,7 +242,11 @@ class _CoqScript:
         sign = SignProof(f"({relation}_gap written)", fact.strict)
         for divisor in fact.divisors:
             sign = sign.times(SignProof(self._algebra.name(divisor), strict=True))
-        return f"intros written; apply ({relation}_equal {sign.text}); {self._field()}"
+        names = (
+            self._expanded[self._notation.term(t)] for t in inner_products(self._problem, fact)
+        )
+        expand = "".join(f"rewrite ?{name}; " for name in names)
+        return f"intros written; apply ({relation}_equal {sign.text}); {expand}{self._field()}"
 
     def _rewrites(self) -> Iterator[str]:
         """Yield the equations that remove each d(a,a), and put each other distance in order."""

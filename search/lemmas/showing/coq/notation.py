@@ -30,6 +30,9 @@ class CoqNotation(Notation):
         "power": "{} ^ {}",
         "d": "(d {} {})",
         "position": "(position {})",
+        "dot": "(dot (fun axis => {}) (fun axis => {}))",
+        "squared length": "(dot (fun axis => {}) (fun axis => {}))",
+        "point": "({} axis)",
     }
     SUBSCRIPT = None
 
@@ -85,7 +88,7 @@ def polynomial_text(polynomial: Polynomial, variable: Callable[[str], str]) -> s
     """Write a polynomial, given the text of each variable."""
     text = ""
     for monomial, coefficient in sorted(polynomial.terms.items()):
-        factors = [variable(name) + (f" ^ {n}" if n > 1 else "") for name, n in monomial]
+        factors = [variable(name) for name, exponent in monomial for _ in range(exponent)]
         if abs(coefficient) != 1 or not factors:
             factors.insert(0, ratio(abs(coefficient)).replace("/", " / "))
         text += f" {'+' if coefficient > 0 else '-'} {' * '.join(factors)}"

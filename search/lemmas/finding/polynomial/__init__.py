@@ -1,0 +1,6 @@
+"""The search for lemmas that are not linear in their unknowns, or that need Euclidean space.
+
+`proving.py` goes through the cases. In each, `sums.py` has `products.py` and `programme.py` set up
+and solve semidefinite programmes, and `squares.py` round their solutions. `feasibility.py` finds
+counterexamples in floats, and `rounding.py` makes them exact. `constant.py` uses both halves.
+"""
