@@ -53,6 +53,11 @@ def proof_of(name: str, time_limit: float | None = None) -> LemmaResult:
 def is_metric_step(name: str) -> bool:
     """Say whether the file's proof uses more about the space than that distances are not negative."""
     outline = proof_of(name)._evidence.outline
+    lemma = outline.problem.lemma
+    if lemma.combinations or any(
+        base.variables & {*lemma.points} for base in outline.squares.values()
+    ):
+        return True
     axioms = outline.problem.axioms
     # The parts of an axiom are named after it, with a dot.
     used = (axioms.get(fact.partition(".")[0]) for fact in used_names(outline.root))

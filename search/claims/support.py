@@ -27,7 +27,9 @@ SUPPORT = {
     "1.6": Support(
         "1.6-portal", "The separators of our embedding, whose width depends on n.", "6.11"
     ),
-    "1.7": Support("1.7-move", "The convexity argument for the power center.", "6.12 6.13"),
+    "1.7": Support(
+        "1.7-convex 1.7-move 1.7-rise", "The limit of t, and adding up the rises.", "6.12 6.13"
+    ),
     "1.8": Support(rests_on="5.1 5.2 5.3"),
     "4.4": Support("4.4-oracle 4.4-refutation", "Counting the rounded radii."),
     "5.2": Support(
@@ -70,4 +72,5 @@ SUPPORT = {
     "6.16": Support("6.15-implies", "That the smallest request is passed on.", "6.15"),
     "6.17": Support("6.17-large", "Counting the phases, and the triples in each.", "6.15"),
     "tree-bound": Support("tree-diameter", "Adding up the steps."),
+    "mean-width": Support("mean-width", "The mean over all directions, and adding up the steps."),
 }

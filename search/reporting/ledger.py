@@ -48,10 +48,10 @@ STATUSES = """\
 counterexamples afresh."""
 
 STEPS = """\
-Each file is a [lemma](../../docs/lemmas.md) that `scatterdim prove` proves for all metric spaces, or for all trees. Its
-last line names a near miss, which `prove` refutes. That a file says what the paper's step says is for the reader to
-check. A file marked *arithmetic* uses no triangle inequality. A statement that is not listed has no metric step
-of its own."""
+Each file is a [lemma](../../docs/lemmas.md) that `scatterdim prove` proves for all metric spaces, for all trees, or
+for Euclidean space. Its last line names a near miss, which `prove` refutes. That a file says what the paper's step says
+is for the reader to check. A file marked *arithmetic* uses no geometry. A statement that is not listed has no
+metric step of its own."""
 
 LEMMA_FOLDER = "../../search/claims/lemmas"
 MAIN_RESULTS = ("1.1", "1.3", "1.4", "1.6", "1.7", "1.8")
