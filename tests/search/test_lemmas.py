@@ -1,8 +1,6 @@
 import json
 import logging
 import re
-import shutil
-import subprocess
 from fractions import Fraction
 from pathlib import Path
 
@@ -16,6 +14,7 @@ from search import prove
 from search.claims.catalogue import PAPER
 from search.claims.proved_steps import lemma_file, lemma_names, proof_of
 from search.lemmas.checking import checker
+from tests.search.lemma_tools import compile_latex, coq_errors, forged, needs_coq, needs_latex
 from tests.search.random_lemmas import RandomLemma
 
 CASES = Path(__file__).parents[1] / "cases" / "lemmas"
@@ -101,6 +100,9 @@ def test_a_constant_that_is_only_nearly_best_is_not_called_best():
     result = prove("constant C\nclaim C^2 >= 2")
     assert result.status == "proved"
     assert result.best is None
+    refuted, proved = result.best_between
+    assert refuted**2 < 2 <= proved**2
+    assert abs(proved - refuted) <= Fraction(1, 10**6)
     assert "just" not in verify(result.certificate()).claim
 
 
@@ -152,9 +154,7 @@ def test_contradictory_assumptions_get_a_warning(caplog, assumption, warns):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("claim r*d(a,b) <= 1", "not linear"),
-        ("claim 1/r <= 1", "not linear"),
-        ("claim r^2 <= 1", "not linear"),
+        ("claim 1/r <= 1", "a divisor must be made of"),
         ("claim r/0 <= 1", "divides by zero"),
         ("claim r/(3*e - 1) <= 1", "may be zero"),
         ("claim d(a,z) <= 1", "a declared point"),
@@ -181,11 +181,6 @@ def test_an_error_names_its_line(line, message):
 def test_what_is_no_lemma_is_refused(text):
     with pytest.raises(InputError):
         prove(text)
-
-
-def forged(lemma, *steps, divisors=()):
-    proof = {"divisors": list(divisors), "steps": list(steps)}
-    return prove("claim 0 < 1").certificate() | {"lemma": lemma, "proof": proof}
 
 
 ABSURD = {"sum": [["1", "not claim"]]}
@@ -296,26 +291,18 @@ def exported(suffix, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
+@needs_coq
 def test_coq_accepts_the_proofs_and_not_a_near_miss(tmp_path):
-    def compiles(text):
-        (tmp_path / "all.v").write_text(text)
-        return not subprocess.run(["coqc", "all.v"], cwd=tmp_path, capture_output=True).returncode
-
     files = [path.read_text() for path in exported(".v", tmp_path)]
-    # Coq takes a second to load the reals, so all go into one file.
-    together = "".join(f"Module L{i}.\n{text}End L{i}.\n" for i, text in enumerate(files))
-    assert not re.search(r"(?m)^[^(\n]*\b(Axiom|Admitted|admit|Hypothesis)\b", together)
-    assert compiles(files[0].splitlines()[0] + "\n" + together)
-    assert not compiles(files[-1].replace("+ eps.", "+ 2 * eps."))
+    assert not coq_errors(files, tmp_path)
+    assert coq_errors([files[-1].replace("+ eps.", "+ 2 * eps.")], tmp_path)
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+@needs_latex
 def test_latex_accepts_the_proofs(tmp_path):
     for path in exported(".tex", tmp_path):
-        command = ["pdflatex", "-halt-on-error", "-draftmode", path]
-        subprocess.run(command, check=True, cwd=tmp_path, stdout=subprocess.DEVNULL)
+        compile_latex(path)
 
 
 def test_a_title_stays_text(tmp_path):
