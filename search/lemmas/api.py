@@ -32,10 +32,9 @@ MIN_CHECKING_SECONDS = 1.5
 def prove(
     text: str, *, time_limit: float | None = DEFAULT_SECONDS, sizes: Mapping[str, int] | None = None
 ) -> LemmaResult:
-    """Prove a lemma about finitely many points for all metric spaces, or refute it.
+    """Prove a lemma about finitely many points for all metric or Euclidean spaces, or refute it.
 
-    docs/lemmas.md describes the language. Without parameters, only the time limit can leave a lemma
-    open.
+    docs/lemmas.md describes the language. It also says which lemmas can stay open.
 
     Parameters
     ----------

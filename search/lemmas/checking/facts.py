@@ -55,7 +55,7 @@ CLAIM = "not claim"
 ZERO = Fraction(0)
 # Multiplying out all of a lemma's own lines may take this many steps of polynomial arithmetic.
 READING_WORK = 250_000
-# The axioms of a tree on 20 points take about a third of these.
+# The axioms of a tree on 20 points take about a quarter of these.
 AXIOMS_WORK = 1_000_000
 
 
@@ -280,10 +280,8 @@ class LemmaProblem:
                 u, v = self._combination(left, weight=0), self._combination(right, weight=0)
                 inner = self._inner_product(u.numerator, v.numerator)
                 return _Quotient(inner, u.denominator + v.denominator)
-            case WholePower(Distance(a, b), exponent) if exponent % 2 == 0 and self._is_defined(
-                a, b
-            ):
-                return self._value(WholePower(squared_length(a, b), exponent // 2))
+            case WholePower(Distance(a, b), n) if n % 2 == 0 and self._is_defined(a, b):
+                return self._value(WholePower(squared_length(a, b), n // 2))
             case FunctionCall():
                 return self._defined(term)
             case Negative(inner):

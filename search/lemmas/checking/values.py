@@ -23,7 +23,7 @@ INFINITESIMAL = "small t"
 ROOT_SCALE = 2**256
 # Limits on what a certificate may hold.
 MAX_POWER_OF_T = 12
-MAX_VALUE_TERMS = 25
+MAX_VALUE_TERMS = 200
 MAX_RADICAND = 10**100
 
 # The value of each variable.

@@ -1,4 +1,4 @@
-"""The search for proofs, counterexamples and best constants. Start with `proving.py`.
+"""The search for proofs, counterexamples and best constants. Start with `settling.py`.
 
 None of it is trusted: the checker confirms whatever it finds.
 """

@@ -32,7 +32,9 @@ from search.lemmas.finding.constant import (
 )
 from search.lemmas.finding.extremes import inequalities_in, needed_premises, with_true_extremes
 from search.lemmas.finding.polynomial.feasibility import MARGINS, FloatSpace
-from search.lemmas.finding.polynomial.rounding import as_float, exact_example
+from search.lemmas.finding.polynomial.proving import on_one_thread
+from search.lemmas.finding.polynomial.roots import as_float
+from search.lemmas.finding.polynomial.rounding import exact_example
 from search.lemmas.finding.samples import as_assignment, simplest_between
 from search.lemmas.finding.settling import settle
 from search.lemmas.finding.smt import Z3Session
@@ -54,9 +56,10 @@ CHANCE = Fraction(1, 50)
 # The ends of an enclosure are tried at each of these distances from the estimate, as shares of the
 # width that is wanted.
 DISTANCES = tuple(Fraction(3, 10) * factor for factor in (1, 10, 10**2, 10**4, 10**6))
-# A tight example must fail for a constant that is worse by this share. So many are tried.
+# A tight example must fail for a constant that is worse by this share.
 TIGHT_STEP = Fraction(1, 1000)
-TIGHT_TRIES = 3
+# For one value, up to this many examples in floats are made exact.
+MAX_EXAMPLES = 4
 
 
 class _Failure(NamedTuple):
@@ -74,6 +77,7 @@ class PolynomialConstantSearch:
         self._lemma = lemma
         self._name = name
 
+    @on_one_thread()
     def run(self) -> ConstantThreshold:
         """Return the best constant, or else a proved value with a refuted one near it."""
         holds_at, failure = self._first_bracket()
@@ -104,9 +108,8 @@ class PolynomialConstantSearch:
         space = self._space(value)
         facts = needed_premises(space.problem)
         for example in space.examples(facts, _starts(space, near, starts), CASES, FINE_MARGINS):
-            return _Failure(
-                value, dict(zip(space.names, example.values * space.units, strict=True))
-            )
+            floats = example.values * space.units
+            return _Failure(value, dict(zip(space.names, floats, strict=True)))
         return None
 
     def _first_bracket(self) -> tuple[Fraction, _Failure]:
@@ -175,25 +178,15 @@ class PolynomialConstantSearch:
     ) -> Assignment | None:
         """Return a counterexample for all constants just beside the value, from one that is tight at it."""
         space = self._space(value)
-        # At the value each strict inequality may hold with equality, and a little further the claim fails.
-        premises = needed_premises(space.problem)
-        worse = [fact for fact in LemmaProblem(self._lemma, toward).premises if fact.name == CLAIM]
         nearby = LemmaProblem(self._lemma, half_open_range(value, toward))
         required = [*(divisor.positive for divisor in nearby.divisors), *nearby.premises]
-        only_the_claim = [_weakened(fact) if fact.name == CLAIM else fact for fact in premises]
-        for facts in (only_the_claim + worse, [*map(_weakened, premises), *worse]):
-            for example in islice(
-                space.examples(facts, _starts(space, near, STARTS), CASES), TIGHT_TRIES
-            ):
-                exact = exact_example(space, facts, example, any_will_do=True)
-                for family in () if exact is None else _nudged(space, exact):
-                    family = with_true_extremes(
-                        nearby, family | {self._name: just_beside(value, toward)}
-                    )
+        constant = {self._name: just_beside(value, toward)}
+        for facts in _tightness(space.problem, LemmaProblem(self._lemma, toward)):
+            for exact in _exact_examples(space, facts, near, MARGINS):
+                for moved in _nudged(space, exact):
+                    family = with_true_extremes(nearby, moved | constant)
                     if all(holds(fact, family) for fact in required):
                         return family
-            if not any(fact.strict for fact in inequalities_in(*only_the_claim)):
-                break
         return None
 
     def _not_attained(
@@ -214,15 +207,9 @@ class PolynomialConstantSearch:
             value = _decimal(failure.value, -direction, distance)
             space = self._space(value)
             facts = needed_premises(space.problem)
-            for example in space.examples(
-                facts, _starts(space, failure, STARTS), CASES, FINE_MARGINS
-            ):
-                exact = exact_example(space, facts, example, any_will_do=True)
-                if exact is not None:
-                    exact |= as_assignment({self._name: value})
-                    return ConstantThreshold(
-                        proved, value, proof, exact, attained=True, is_best=False
-                    )
+            for exact in _exact_examples(space, facts, failure, FINE_MARGINS):
+                exact |= as_assignment({self._name: value})
+                return ConstantThreshold(proved, value, proof, exact, attained=True, is_best=False)
         return None
 
 
@@ -235,6 +222,29 @@ def _starts(space: FloatSpace, near: _Failure | None, count: int) -> list[np.nda
     if near:
         starts.insert(0, np.array([near.floats.get(name, 0) for name in space.names]) / space.units)
     return starts
+
+
+def _exact_examples(
+    space: FloatSpace, facts: Sequence[Fact], near: _Failure, margins: Sequence[float]
+) -> Iterator[Assignment]:
+    examples = space.examples(facts, _starts(space, near, STARTS), CASES, margins)
+    for example in islice(examples, MAX_EXAMPLES):
+        exact = exact_example(space, facts, example, any_will_do=True)
+        if exact is not None:
+            yield exact
+
+
+def _tightness(problem: LemmaProblem, worse: LemmaProblem) -> Iterator[list[Fact]]:
+    """Yield facts which say that the claim fails or is tight, and that it fails in the worse problem.
+
+    The second time, the strict assumptions may hold with equality too.
+    """
+    premises = needed_premises(problem)
+    failing = [fact for fact in worse.premises if fact.name == CLAIM]
+    tight = [_weakened(fact) if fact.name == CLAIM else fact for fact in premises]
+    yield tight + failing
+    if any(fact.strict for fact in inequalities_in(*tight)):
+        yield [*map(_weakened, premises), *failing]
 
 
 def _decimal(estimate: Fraction, direction: int, distance: Fraction) -> Fraction:
@@ -262,14 +272,8 @@ def _nudged(space: FloatSpace, values: Assignment) -> Iterator[Assignment]:
         name: values[name] + tiny * (Polynomial.of(span.middle) - values[name])
         for name, span in space.problem.parameters.items()
     }
+    degrees = dict(zip(space.names, space.degrees.tolist(), strict=True))
+    if 2 * max(degrees.values(), default=0) > MAX_POWER_OF_T:
+        return
     for scale in (ONE, ONE - tiny, ONE + tiny):
-        degrees = (
-            1 if name.startswith("position") else space.grading.degrees.get(name, 0)
-            for name in values
-        )
-        scaled = (
-            value * product([scale] * degree)
-            for value, degree in zip(values.values(), degrees, strict=True)
-        )
-        if max(space.degrees, default=0) <= MAX_POWER_OF_T // 2:
-            yield dict(zip(values, scaled, strict=True)) | inside
+        yield {name: x * product([scale] * degrees[name]) for name, x in values.items()} | inside

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from search.lemmas.checking.facts import Inequality
-from search.lemmas.checking.polynomials import Monomial, Polynomial
+from search.lemmas.checking.polynomials import Monomial
 
 # An inequality counts as met if a step of this length would meet it. A small violation alone would
 # not do, since x² ≤ 0 would then allow x = 10⁻⁶.
@@ -42,14 +42,15 @@ class System:
         # Two opposite inequalities make one equation.
         kept: list[Inequality] = []
         equations = set()
-        weak: dict[Polynomial, Inequality] = {}
-        for fact in rows:
-            if not fact.strict and -fact.polynomial in weak:
-                equations.add(weak[-fact.polynomial])
+        with_terms: dict[frozenset[tuple[Monomial, float]], Inequality] = {}
+        for fact, row in rows.items():
+            opposite = with_terms.get(frozenset((m, -value) for m, value in row.items()))
+            if opposite and not fact.strict:
+                equations.add(opposite)
                 continue
             kept.append(fact)
             if not fact.strict:
-                weak[fact.polynomial] = fact
+                with_terms[frozenset(row.items())] = fact
         self._is_equation = np.array([fact in equations for fact in kept], dtype=bool)
         self._is_strict = np.array([fact.strict for fact in kept], dtype=bool)
         terms = [

@@ -5,9 +5,11 @@ disjunction, the proof branches on it, and if they fail none they are a countere
 no such values, `sums.py` looks for a sum with squares.
 """
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
 
 from search.lemmas.checking.facts import Fact, Inequality, KnownFacts, LemmaProblem, OneOf
 from search.lemmas.checking.proofs import CasesStep, LemmaProof, Refutation, SplitStep
@@ -15,7 +17,8 @@ from search.lemmas.checking.values import Assignment
 from search.lemmas.finding.cases import CaseSearch, NoProofFound, Subproof
 from search.lemmas.finding.extremes import needed_premises
 from search.lemmas.finding.polynomial.feasibility import FloatExample, FloatSpace
-from search.lemmas.finding.polynomial.rounding import checked_example, exact_example, exact_model
+from search.lemmas.finding.polynomial.roots import exact_model
+from search.lemmas.finding.polynomial.rounding import checked_example, exact_example
 from search.lemmas.finding.polynomial.sums import SumSearch
 from search.lemmas.finding.samples import NONLINEAR_WORK
 from search.lemmas.finding.smt import Z3Session
@@ -28,6 +31,13 @@ LITTLE_WORK = 3_000
 MAX_SPLITS = 4
 # z3 decides only small questions about polynomials, so it is asked only up to this many variables.
 MAX_Z3_VARIABLES = 8
+
+
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    """The matrices are small, so further threads would only wait for each other, above all under load."""
+    with threadpool_limits(1):
+        yield
 
 
 class _Effort(NamedTuple):
@@ -47,6 +57,7 @@ class _CounterexampleFound(Exception):
         self.assignment = assignment
 
 
+@on_one_thread()
 def settle_with_squares(
     session: Z3Session, problem: LemmaProblem, divisors: list[Refutation]
 ) -> LemmaProof | Assignment | None:
@@ -82,6 +93,7 @@ def _find_counterexample(
     return checked_example(space, facts, exact_model(session, solver, space.names))
 
 
+@on_one_thread()
 def cannot_hold(session: Z3Session, problem: LemmaProblem, facts: list[Fact]) -> bool:
     """Say whether the facts are refuted with little work. It is tried only if no floats meet them."""
     space = FloatSpace(session.budget, problem)

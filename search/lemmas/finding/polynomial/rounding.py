@@ -8,28 +8,27 @@ need be. In Euclidean space, the fewest dimensions are tried first.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, starmap
 
 import numpy as np
-import z3
-from flint import fmpz
 
-from scatterdim.exact import derived
 from search.lemmas.checking.checker import coordinate_facts, coordinates, holds
 from search.lemmas.checking.facts import ZERO, Fact, Inequality, LemmaProblem
-from search.lemmas.checking.polynomials import Polynomial, total_of
+from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.syntax import Distance
-from search.lemmas.checking.values import MAX_RADICAND, Assignment, multiples_of_roots, root
+from search.lemmas.checking.values import Assignment
 from search.lemmas.finding.extremes import with_true_extremes
 from search.lemmas.finding.polynomial.feasibility import MARGINS, FloatExample, FloatSpace
+from search.lemmas.finding.polynomial.roots import as_float, as_rational, square_root, zeros_of
 from search.lemmas.finding.samples import simplest_between
-from search.lemmas.finding.smt import Z3Session
 
 # Values are tried as multiples of 1/q for these q. The fine ones come after any exact solution.
 COARSE_DENOMINATORS = (1, 2, 4, 5, 10)
 FINE_DENOMINATORS = tuple(10**places for places in range(2, 13))
 # A value, or its square, is recognised as a simple fraction within each of these relative errors.
 RECOGNITION_ERRORS = (1e-4, 1e-7)
+# That counts only if so simple a fraction lies so near with less than this chance.
+CHANCE = Fraction(1, 20)
 # The dive keeps this share of the example's margin.
 MARGIN_SHARE = 0.02
 # Each dimension gets this many random starts, with so many cases from each.
@@ -37,8 +36,6 @@ STARTS = 6
 CASES = 40
 # If a variable takes no candidate yet, the next ones are tried, up to this many in all.
 MAX_POSTPONED = 3
-# A radicand is freed of its square factors up to about this many bits.
-FACTOR_BITS = 32
 
 
 def exact_example(
@@ -114,24 +111,9 @@ def checked_example(
     return values if all(holds(fact, values) for fact in required) else None
 
 
-def exact_model(session: Z3Session, solver: z3.Solver, names: Sequence[str]) -> Assignment | None:
-    """Read the solver's model, unless a value needs more than one square root."""
-    model = solver.model()
-    values = {}
-    for name, near in session.values(solver, names).items():
-        value = model.eval(z3.Real(session.symbol(name), session.context), model_completion=True)
-        options = [Polynomial.of(near)]
-        if z3.is_algebraic_value(value):
-            coefficients = (Polynomial.of(derived(c.as_string())) for c in value.poly())
-            terms = (c * Polynomial.variable(name, n) for n, c in enumerate(coefficients))
-            options = _zeros(total_of(terms), name)
-        if not options:
-            return None
-        values[name] = min(options, key=lambda option: abs(as_float(option) - float(near)))
-    return values
-
-
 class _Dive:
+    """The exact values that are fixed so far, with floats for the other variables."""
+
     def __init__(self, space: FloatSpace, example: FloatExample) -> None:
         self._space = space
         self._system = space.system(example.inequalities)
@@ -151,15 +133,12 @@ class _Dive:
         while waiting := [name for name in order if name not in self._exact]:
             determined = (name for name in waiting if self._equations & set(self._ready(name)))
             if name := next(determined, None):
-                if not any(
-                    self._try(name, value) for value in self._candidates(name, exact_first=True)
-                ):
-                    return None
-            elif not any(
-                self._try(name, v)
-                for name in waiting[:MAX_POSTPONED]
-                for v in self._candidates(name)
-            ):
+                choices = ((name, value) for value in self._candidates(name, exact_first=True))
+            else:
+                choices = (
+                    (n, value) for n in waiting[:MAX_POSTPONED] for value in self._candidates(n)
+                )
+            if not any(starmap(self._try, choices)):
                 return None
         return self._exact
 
@@ -181,7 +160,7 @@ class _Dive:
             return [end * unit for end in dict.fromkeys(ends)]
 
         solutions = [
-            x for fact in self._ready(name) for x in _zeros(fact.polynomial.at(self._exact), name)
+            x for fact in self._ready(name) for x in zeros_of(fact.polynomial.at(self._exact), name)
         ]
         solutions.sort(key=lambda solution: abs(as_float(solution) - float(value * unit)))
         if exact_first:
@@ -217,53 +196,10 @@ def _recognised(value: Fraction) -> Iterator[Polynomial]:
             power = abs(value) ** exponent
             margin = error * max(power, Fraction(1))
             simple = simplest_between(power - margin, power + margin)
-            if 20 * margin * simple.denominator**2 < 1:
+            if margin * simple.denominator**2 < CHANCE:
                 size = Polynomial.of(simple) if exponent == 1 else square_root(simple)
                 if size is not None:
                     yield size if value > 0 else -size
-
-
-def as_float(value: Polynomial) -> float:
-    return sum(float(c) * math.sqrt(n) for n, c in multiples_of_roots(value).items())
-
-
-def _as_rational(value: Polynomial) -> Fraction | None:
-    multiples = multiples_of_roots(value)
-    return multiples.get(1, ZERO) if multiples.keys() <= {1} else None
-
-
-def square_root(square: Fraction) -> Polynomial | None:
-    """Return the root as c·√n with n free of squares, so that equal roots cancel in the checker."""
-    whole = square.numerator * square.denominator
-    if not 0 < whole < MAX_RADICAND:
-        return None if whole else Polynomial()
-    outside = 1
-    for factor, exponent in fmpz(whole).factor_smooth(FACTOR_BITS):
-        outside *= int(factor) ** (exponent // 2)
-    return Polynomial.of(Fraction(outside, square.denominator)) * root(whole // outside**2)
-
-
-def _zeros(polynomial: Polynomial, name: str) -> list[Polynomial]:
-    """Solve a linear or quadratic equation, if its solutions need no root within a root."""
-    powers = {n: c for n, c in polynomial.by_power_of(name) if multiples_of_roots(c)}
-    if max(powers, default=0) not in (1, 2):
-        return []
-    lead = multiples_of_roots(powers[max(powers)])
-    if len(lead) > 1:
-        return []
-    ((radicand, multiple),) = lead.items()
-    minus_inverse = Polynomial.of(-1 / (multiple * radicand)) * root(radicand)
-    constant = powers.get(0, Polynomial()) * minus_inverse
-    if max(powers) == 1:
-        return [_tidied(constant)]
-    middle = powers.get(1, Polynomial()) * minus_inverse * Polynomial.of(Fraction(1, 2))
-    square = _as_rational(middle * middle + constant)
-    offset = None if square is None else square_root(square)
-    return [] if offset is None else [_tidied(middle + offset), _tidied(middle - offset)]
-
-
-def _tidied(value: Polynomial) -> Polynomial:
-    return total_of(Polynomial.of(c) * root(n) for n, c in multiples_of_roots(value).items())
 
 
 def _coordinates_from_distances(
@@ -273,7 +209,7 @@ def _coordinates_from_distances(
     points = problem.lemma.free_points
     squares = np.full((len(points), len(points)), ZERO)
     for (i, a), (j, b) in combinations(enumerate(points), 2):
-        square = _as_rational(values[f"d({a},{b})"] * values[f"d({a},{b})"])
+        square = as_rational(values[f"d({a},{b})"] * values[f"d({a},{b})"])
         if square is None:
             return None
         squares[i, j] = squares[j, i] = square
