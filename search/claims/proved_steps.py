@@ -10,10 +10,12 @@ from functools import cache
 from importlib.resources import files
 
 from scatterdim.errors import InputError, shorten
+from scatterdim.exact import ratio
 from scatterdim.running.budget import Budget
 from scatterdim.running.timeout import OutOfTime
 from search.lemmas.api import prove
 from search.lemmas.result import LemmaResult
+from search.lemmas.showing.example import Irrational
 from search.lemmas.showing.outline import used_names
 
 _FOLDER = files("search.claims") / "lemmas"
@@ -80,8 +82,9 @@ def chain_counterexample(chain: str, time_limit: float | None = None) -> dict[st
             _, _, reason = str(error).partition(": ")  # the lemma's line means nothing here
             raise InputError(f"the chain {shorten(chain)}: {reason}") from None
         if result.counterexample:
-            values = result.counterexample.to_json()["values"]
-            return {"link": link, "e": values["e"], "k": values["k"]}
+            values = result.counterexample.values.items()
+            exact = {name: x.text if isinstance(x, Irrational) else ratio(x) for name, x in values}
+            return {"link": link} | exact
         if result.status == "open":
             if budget.spent:
                 raise OutOfTime

@@ -160,8 +160,9 @@ def test_chains_are_proved_or_refuted():
 
 @pytest.mark.slow
 def test_a_chain_that_fails_only_at_an_irrational_value_is_not_proved():
+    assert chain_counterexample("0 < (e**2 - 1/2)**2")["e"] == "√2/2"
     with pytest.raises(InputError, match="neither proved nor refuted"):
-        chain_counterexample("0 < (e**2 - 1/2)**2")
+        chain_counterexample("0 < (e**3 - 1/2)**2")
 
 
 def test_a_refuted_chain_shows_its_counterexample():
