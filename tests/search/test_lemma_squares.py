@@ -163,6 +163,12 @@ def test_a_counterexample_at_one_value_is_exact(lemma, text):
     assert text in str(answer(f"numbers x; {lemma}"))
 
 
+def test_a_strict_claim_can_fail_only_where_all_points_coincide():
+    claim = "d(a,m)^2 + 2*d(b,c)^2 + 2*max(d(a,m)^2, d(c,b)^2) + 3/2*dot(a - m, c - a) > 0"
+    result = answer(f"{EUCLID} point m = (a + 2*b)/3; claim {claim}")
+    assert set(result.counterexample.distances.values()) == {0}
+
+
 def test_a_counterexample_beside_a_large_offset_is_found():
     result = answer("numbers x; claim x^2 - 2000001*x + 1000001000000 >= 0")
     assert 10**6 < result.counterexample.values["x"] < 10**6 + 1

@@ -26,8 +26,8 @@ from search.lemmas.finding.samples import samples
 # The margins that are tried, each from where the one before it ended. A large one keeps the search
 # away from degenerate values, at which many claims hold with equality.
 MARGINS = (1e-1, 1e-3, 1e-5, 1e-8)
-# Random starts have these sizes in turn, in units of length.
-START_SIZES = (1, 1, 0.3, 4, 1, 0.03, 30)
+# Random starts have these sizes in turn, in units of length. A strict claim may fail only at 0.
+START_SIZES = (1, 1, 0.3, 4, 0, 1, 0.03, 30)
 # Values of a smaller size are all taken for 0.
 SMALLEST_SIZE = 1e-9
 
