@@ -1,5 +1,13 @@
 (** The definitions of "Parameterized Approximation Schemes for Clustering with General Norm
-    Objectives". This file and Statements.v are all that must be compared with the paper. *)
+    Objectives". This file and Statements.v are all that must be compared with the paper.
+
+    For readers who know little Coq:
+    - [INR n] is the natural number n as a real one. Among natural numbers, a - b is 0 if b > a.
+    - [if Rle_dec a b] means "if a <= b", and [Rlt_dec] is the same for <.
+    - [x :: l] is a list with its first item, [l ++ m] joins two, and [seq 0 n] is 0, ..., n - 1.
+    - [nth_error l i = Some x] says that x is item i of l, counted from 0.
+    - [incl l m] says that each item of l is in m, and [NoDup l] that none is repeated.
+    - [A + B] is a disjoint union, whose members are [inl a] and [inr b]. *)
 
 Require Export Reals List.
 Export ListNotations.
@@ -83,7 +91,8 @@ Context {M : space}.
 
 Definition request : Type := M * R.
 Definition triple : Type := M * request.
-(** An oracle gets requests and an error. [None] is its failure. *)
+(** An oracle gets requests in their order, and an error. [None] is its failure. Unlike the paper's,
+    it is any function, with no bound on its running time. *)
 Definition oracle : Type := list request -> R -> option M.
 
 Definition proper (Q : list request) : Prop := forall p r, In (p, r) Q -> is_point p /\ 0 < r.
@@ -123,7 +132,7 @@ Definition allows_after_any (C : oracle) (eps : R) (n : nat) : Prop :=
   forall Q p r triples, proper Q -> In (p, r) Q -> continues C eps Q triples ->
     C (Q ++ map snd triples) (eps / 2) <> None -> (count_between r r triples <= n)%nat.
 
-(** The oracle in the proof of Lemma 4.4. *)
+(** The oracle in the proof of Lemma 4.4. Unlike there, a radius that is a power stays as it is. *)
 Definition with_rounded_radii (C : oracle) : oracle := fun Q eta =>
   C (map (fun q : request => (fst q, round_up (1 + eta / 50) (snd q))) Q) (eta / 2).
 

@@ -1,7 +1,9 @@
 (** The statements of the paper, as docs/proofs.md repairs them, and with explicit constants.
 
     Each is proved by the theorem of the same name. Where the docs round a number up, a statement
-    here speaks of every whole number that is at least as large. Running times are not covered. *)
+    here speaks of every whole number that is at least as large. Running times are not covered,
+    and so neither are 1.1 and 1.2. Claim 6.6 is a step inside the proof of 6.5, Theorem 6.10 is a
+    hypothesis of 1.6, and Lemma 6.12 is not needed. *)
 
 From Scatter Require Export Definitions.
 
@@ -42,7 +44,16 @@ Definition fact_3_1 := forall A (points : list A) f x y t, is_monotone_norm poin
   nonnegative points x -> nonnegative points y -> 0 <= t <= 1 ->
   f (fun p => t * x p + (1 - t) * y p) <= t * f x + (1 - t) * f y.
 
-(** The oracle answers exactly. The space must be finite only for that to take finite time. *)
+(** An exact subgradient is an approximate one with the error 0. *)
+Definition fact_3_3 := forall A (points : list A) f x, NoDup points -> is_monotone_norm points f ->
+  nonnegative points x -> exists w, is_approximate_subgradient points f 0 x w.
+
+Definition observation_3_4 := forall A (points : list A) f x, NoDup points -> is_monotone_norm points f ->
+  nonnegative points x ->
+  (forall y w, is_approximate_subgradient points f 0 y w -> sum (fun p => w p * x p) points <= f x) /\
+  exists w, is_approximate_subgradient points f 0 x w /\ sum (fun p => w p * x p) points = f x.
+
+(** The paper asks for a finite space, which only its running time needs. *)
 Definition lemma_4_3 := forall M : space, exists C : oracle M, is_oracle C /\
   forall eps n, (forall r pairs, 0 < r -> scattering M eps r pairs -> (length pairs <= n)%nat) ->
     allows C eps n.
@@ -62,7 +73,8 @@ Definition observation_5_1 := forall M (I : setting M) n s, is_prepared I -> rea
 Definition lemma_5_4 := forall M (I : setting M) O p alpha, is_input I -> is_optimal I O ->
   is_dense I p alpha -> distance_to I O p <= alpha.
 
-(** Repaired: see [marked]. *)
+(** Repaired: see [marked]. The paper has 4 in place of 3 + eps/10. Its further bound on a request's
+    radius follows, as that radius is below the distance. *)
 Definition lemma_5_5 := forall M (I : setting M), is_prepared I ->
   (length (marked I) <= k I)%nat /\
   forall n s p, reaches I n s -> In p (points I) ->
@@ -103,8 +115,9 @@ Definition preparation := forall M (I : setting M), is_input I ->
                    ask := ask I; subgradient := subgradient I; upper := u; first_center := first |}.
 
 (** Each run ends, each that succeeds is a (1 + eps)-approximation, and enough of them succeed. The
-    number T depends only on k, eps and the algorithmic scatter dimension. Guessing [opt], and
-    repeating the run to raise the probability, are left to the usual arguments. *)
+    number T depends only on k, eps and the algorithmic scatter dimension. The input has a function for
+    subgradients, which exists by Fact 3.3. Computing it, guessing [opt], and repeating the run to
+    raise the probability are left to the usual arguments. *)
 Definition theorem_1_8 := forall M (I : setting M) T, is_prepared I -> is_iteration_bound I T ->
   (forall n s, reaches I n s -> (n <= T)%nat) /\
   (forall n s, reaches I n s -> is_done I s = true ->
@@ -117,7 +130,8 @@ Definition run_instance := exists M (I : setting M) T n s,
 
 (** * Euclidean space (Section 6.4) *)
 
-(** The bound is stronger than the paper's, and comes from another oracle. *)
+(** The number is smaller than the paper's. It is for another oracle, of whose running time this
+    says nothing. *)
 Definition theorem_1_7 := forall V : inner_product_space, is_metric (euclidean V) /\
   exists C : oracle (euclidean V), is_oracle C /\ is_power_center C /\
     forall eps n, 0 < eps < 1 -> 1 / eps ^ 2 <= INR n -> allows C eps (n + 1).
@@ -157,13 +171,15 @@ Definition lemma_6_3 := forall (G : graph) (k : nat) X,
    1 <= k /\ has_spiders G (k + 1) X /\ k * (k + 1) < length X)%nat ->
   ~ treewidth_at_most G k.
 
-(** The distances of x and x' from s lie in one bucket of the length eps/3. *)
+(** d(s,x) < d(s,x') + eps*r/3. Within a bucket, this holds for any two centers in either order. *)
 Definition in_one_bucket (G : graph) (eps r : R) (s x x' : G) : Prop :=
   forall a, within G s x' a -> exists b, b < a + eps * r / 3 /\ within G s x b.
 
+(** Then d(v,x) < d(v,x') + eps*r for each vertex v of the ball around s. *)
 Definition claim_6_7 := forall (G : graph) eps r (s v x x' : G) a, in_one_bucket G eps r s x x' ->
   within G s v (eps * r / 3) -> within G v x' a -> exists b, b < a + eps * r /\ within G v x b.
 
+(** The vertices of the ball lose their edges. Lemma 6.5 adds that no pair has one of them. *)
 Definition claim_6_8 := forall (G : graph) eps r (s : G) pairs, is_finite_graph G -> 0 < eps -> 0 < r ->
   graph_scattering G eps r pairs ->
   (forall x x', In x (map fst pairs) -> In x' (map fst pairs) -> in_one_bucket G eps r s x x') ->
@@ -184,16 +200,18 @@ Definition lemma_6_5 := forall (G : graph) eps r (h m : nat) pairs, is_finite_gr
 (** L_0 = k(k+1), L_(j+1) = [enough_for h L_j], and the bound is L_(k+1). *)
 Definition treewidth_bound (h k : nat) : nat := Nat.iter (k + 1) (enough_for h) (k * (k + 1))%nat.
 
+(** The paper has 3k vertices, and the repaired Lemma 6.3 needs k(k+1). *)
 Definition theorem_6_4 := forall (G : graph) eps r (h k : nat) pairs, is_finite_graph G ->
   0 < eps < 1 -> 0 < r -> 3 / eps <= INR h + 1 -> graph_scattering G eps r pairs ->
   (treewidth_bound h k < length pairs)%nat ->
   exists X, has_spiders G (k + 1) X /\ (k * (k + 1) < length X)%nat.
 
+(** A graph of treewidth 0 has treewidth at most 1 too, so k >= 1 loses nothing. *)
 Definition theorem_1_4 := forall (G : graph) eps r (h k : nat) pairs, is_finite_graph G ->
   (1 <= k)%nat -> treewidth_at_most G k -> 0 < eps < 1 -> 0 < r -> 3 / eps <= INR h + 1 ->
   graph_scattering G eps r pairs -> (length pairs <= treewidth_bound h k)%nat.
 
-(** Some finite graph has two spiders on three vertices, as 6.3 asks for k = 1, and has treewidth 2. *)
+(** Some finite graph has two spiders on three vertices, as 6.3 asks for k = 1, and treewidth at most 2. *)
 Definition spider_instance := exists (G : graph) X,
   is_finite_graph G /\ has_spiders G 2 X /\ length X = 3%nat /\ treewidth_at_most G 2.
 
@@ -206,15 +224,16 @@ Definition theorem_6_9 := forall (G : graph) eps r (width lambda : nat) pairs, i
      graph_scattering H (eps / 3) r' pairs' -> (length pairs' <= lambda)%nat) ->
   graph_scattering G eps r pairs -> (length pairs <= lambda + 2)%nat.
 
-(** Planarity is not defined here. The hypothesis is the cited Theorem 6.10, by which the planar graphs
-    are such a class, with a width that is polynomial in 1/eta. This is also Corollary 6.11. *)
+(** Planarity is not defined here. The planar graphs meet the hypothesis by the cited Theorem 6.10,
+    since their subgraphs are planar too. The width is then polynomial in 1/eta, which makes the bound
+    doubly exponential. This is also Corollary 6.11. *)
 Definition theorem_1_6 := forall (planar : graph -> Prop) (width : R -> nat),
   (forall G eta, planar G -> 0 < eta -> (1 <= width eta)%nat /\ embeds_hereditarily G eta (width eta)) ->
   forall (G : graph) eps r (h : nat) pairs, planar G -> is_finite_graph G -> 0 < eps < 1 -> 0 < r ->
     9 / eps <= INR h + 1 -> graph_scattering G eps r pairs ->
     (length pairs <= treewidth_bound h (width (eps / 10)%R) + 2)%nat.
 
-(** Some finite graph of treewidth 1 embeds as 6.9 asks, and has a scattering of three pairs. *)
+(** Some finite graph of treewidth at most 1 embeds as 6.9 asks, and has a scattering of three pairs. *)
 Definition path_instance := exists (G : graph) pairs, is_finite_graph G /\ treewidth_at_most G 1 /\
   (forall eta, 0 < eta -> embeds_hereditarily G eta 1) /\
   graph_scattering G (1 / 2) 1 pairs /\ length pairs = 3%nat.
@@ -232,6 +251,8 @@ Definition product (G gadget : graph) (pairs : list (G * G)) (X P : gadget) : gr
     | inr _, inl _ => False
     end |}.
 
+(** The copies' own pairs scatter, if no pair of G is closer than the terminals are. That the pairs
+    and the terminals are edges matters only for planarity and treewidth, which are not covered. *)
 Definition product_scatters := forall (G gadget : graph) pairs own X P eps eps' r r' alpha beta,
   is_finite_graph G -> is_finite_graph gadget ->
   graph_scattering G eps r pairs -> graph_scattering gadget eps' r' own ->
