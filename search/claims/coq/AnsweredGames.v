@@ -30,7 +30,7 @@ Qed.
 Lemma first_answer Q triples : answered Q triples -> exists x, C Q (eps / 2) = Some x.
 Proof. destruct triples; simpl; [destruct (C Q (eps / 2)) |]; intuition eauto. Qed.
 
-Context (n : nat) (bounded : allows_after_any C eps n).
+Context (n : nat) (bounded : allows_after_any (fun _ => True) C eps n).
 
 Lemma count_with_last Q p r triples : proper Q -> In (p, r) Q -> continues C eps Q triples ->
   (count_between r r triples <= 1 + n)%nat.

@@ -149,43 +149,61 @@ Proof.
     destruct (scale_step Q t started refuted); lra.
 Qed.
 
+(** The radii that are passed on at one scale lie within the ratio 12/eps. *)
+Definition fits_scale (rho : R) (q : request M) : Prop := eps / 12 * (6 / eps * rho) <= snd q <= 6 / eps * rho.
+
+Lemma passed_fits Q q : proper Q -> In q (passed (eps / 2) Q) -> fits_scale (scale Q) q.
+Proof.
+  destruct q as [p s]. intros valid [listed small_enough]%in_passed.
+  pose proof (scale_bounds Q (listed_not_nil _ _ listed) valid). pose proof (smallest_le Q p s listed).
+  assert (scaled : eps * (6 / eps * scale Q) = 6 * scale Q) by (field; lra).
+  unfold fits_scale; cbn [snd]. split; [lra | apply Rmult_le_reg_l with eps; lra].
+Qed.
+
 (** Until the scale falls, the triples that are passed on are a game against the inner oracle. *)
 Lemma one_scale bound triples : forall Q, has_radius Q -> game Q triples ->
   (forall Q' later, has_radius Q' -> game Q' later -> 2 * scale Q' <= scale Q -> (count later <= bound)%nat) ->
-  exists kept, answered C eps (passed (eps / 2) Q) kept /\ (count triples <= count kept + bound)%nat.
+  exists kept, answered C eps (passed (eps / 2) Q) kept /\ Forall (fits_scale (scale Q)) (map snd kept) /\
+    (count triples <= count kept + bound)%nat.
 Proof.
   assert (stop : forall Q triples, game Q triples -> answered C eps (passed (eps / 2) Q) []).
   { intros Q any [x [answer _]%algorithm_2_answer]%first_answer. simpl. rewrite answer; discriminate. }
   induction triples as [|t later rest]; intros Q started whole lower.
-  { exists []. split; [eauto | apply Nat.le_0_l]. }
+  { exists []. split; [eauto | split; [constructor | apply Nat.le_0_l]]. }
   pose proof whole as ([answer _]%algorithm_2_answer & refuted & tail).
   pose proof (has_radius_extended Q t started refuted) as still.
   pose proof (count_between_cons r r t later) as counted.
   destruct (scale_step Q t started refuted) as [same | [other half]].
-  - destruct (rest _ still tail) as (kept & inner_game & fewer); [rewrite same; exact lower|].
+  - destruct (rest _ still tail) as (kept & inner_game & fitting & fewer); [rewrite same; exact lower|].
+    rewrite same in fitting.
     unfold passed in inner_game. rewrite same, filter_app in inner_game. cbn [filter] in inner_game.
     destruct (Rle_dec (eps / 2 / 3 * snd (snd t)) (scale Q)) as [is_passed | is_dropped].
-    + exists (t :: kept). split; [exact (conj answer (conj refuted inner_game))|].
+    + exists (t :: kept). split; [exact (conj answer (conj refuted inner_game))|]. split.
+      { constructor; [|exact fitting]. rewrite <- same. apply passed_fits; [apply still|].
+        apply filter_In; split; [apply in_elt|]. rewrite same; destruct Rle_dec; tauto. }
       destruct counted as [[? ->] | [? ->]], (count_between_cons r r t kept) as [[? ->] | [? ->]];
         tauto || lia.
-    + rewrite app_nil_r in inner_game. exists kept. split; [exact inner_game|].
+    + rewrite app_nil_r in inner_game. exists kept. split; [exact inner_game | split; [exact fitting|]].
       destruct counted as [[radius _] | [_ ->]]; [|exact fewer].
       pose proof (scale_is_large Q t later started whole radius).
       replace (snd (snd t)) with r in is_dropped by lra. lra.
-  - exists []. split; [eauto|]. destruct counted as [[radius _] | [_ ->]]; [tauto|].
+  - exists []. split; [eauto | split; [constructor|]]. destruct counted as [[radius _] | [_ ->]]; [tauto|].
     exact (lower _ later still tail half).
 Qed.
 
-Lemma all_scales lambda j : allows_after_any C eps lambda -> forall Q triples, has_radius Q ->
+Lemma all_scales lambda j : allows_within_ratio C eps lambda -> forall Q triples, has_radius Q ->
   game Q triples -> scale Q < 2 ^ j * (eps / 6 * r) -> (count triples <= lambda * j)%nat.
 Proof.
   intros bounded. induction j as [|j fewer]; intros Q triples started whole below; simpl in below;
     (destruct (Rlt_le_dec (scale Q) (eps / 6 * r)) as [low | high];
      [rewrite (none_at_small_scale triples Q) by assumption; lia|]); [lra|].
-  destruct (one_scale (lambda * j) triples Q started whole) as (kept & [steps last]%answered_iff & total).
+  destruct (one_scale (lambda * j) triples Q started whole)
+    as (kept & [steps last]%answered_iff & fitting & total).
   { intros Q' later still tail half. apply (fewer Q'); auto; lra. }
   enough (count kept <= lambda)%nat by lia. destruct started as [valid [p listed]].
-  apply (bounded (passed (eps / 2) Q) p); auto using passed_proper. apply in_passed; split; [auto | lra].
+  apply (bounded (6 / eps * scale Q) (passed (eps / 2) Q) p); auto using passed_proper.
+  - apply in_passed; split; [auto | lra].
+  - rewrite Forall_forall in fitting. intros q [old | new]%in_app_or; [apply passed_fits | apply fitting]; auto.
 Qed.
 End Algorithm2.
 
@@ -195,7 +213,8 @@ Proof. intros M C. apply algorithm_2_is_oracle. Qed.
 Theorem lemma_6_17 : Statements.lemma_6_17.
 Proof.
   intros M C eps lambda j metric _ small bounded large. apply after_any_allows.
-  intros Q p r triples valid listed steps last. apply (all_scales C metric eps r small lambda j bounded Q).
+  intros Q p r triples valid listed steps last _.
+  apply (all_scales C metric eps r small lambda j bounded Q).
   - split; eauto.
   - apply answered_iff; auto.
   - pose proof (scale_bounds Q (listed_not_nil _ _ listed) valid). pose proof (smallest_le Q p r listed).

@@ -183,9 +183,9 @@ Proof.
     apply different, f_equal, (child_unique s c c' v); eauto using child_is_first.
 Qed.
 
-Theorem spider_in_one_bucket m : ~ at_most (geometric (h * m) h) X ->
+Lemma spider_in_one_bucket m : ~ at_most (geometric (h * m) h) X ->
   exists s feet, NoDup feet /\ (m < length feet)%nat /\ is_spider G feet (fun v => within G s v delta) /\
-    (forall x, In x feet -> X x /\ ~ within G s x delta) /\
+    (forall x, In x feet -> X x /\ ~ within G s x delta /\ within G s x (depth x)) /\
     forall x x' a, In x feet -> In x' feet -> within G s x' a -> exists b, b < a + delta /\ within G s x b.
 Proof.
   intros (s & i & spanned & (children & distinct & size & crowd)%more_than)%crowded_bucket.
@@ -198,8 +198,10 @@ Proof.
     intros (c' & same & listed)%in_map_iff. replace c' with c in listed; [contradiction|].
     apply (child_unique s c c' (pick c)); [| | |rewrite <- same]; apply picked; simpl; auto.
   - apply children_give_spider. intros c own%picked; tauto.
-  - intros x (c & <- & (_ & center & _ & deep & _)%picked)%in_map_iff. split; [exact center|].
-    intros near%(depth_within tree); [|exact spanned]. pose proof (pos_INR i); nra.
+  - intros x (c & <- & ([child _] & center & lower & deep & _)%picked)%in_map_iff. repeat split; [exact center | |].
+    + intros near%(depth_within tree); [|exact spanned]. pose proof (pos_INR i); nra.
+    + apply (tree_within tree); [eapply descends_transitive; eassumption|].
+      pose proof (depth_monotone finite tree _ _ spanned). pose proof (tree_root _ _ _ _ tree). lra.
   - intros x x' a (c & <- & ([child _] & _ & lower & _ & shallow)%picked)%in_map_iff.
     intros (c' & <- & (_ & _ & _ & deep & _)%picked)%in_map_iff near%(depth_within tree); [|exact spanned].
     exists (depth (pick c) - depth s); split; [lra|].

@@ -126,11 +126,17 @@ Definition count_between (a b : R) (triples : list triple) : nat :=
 Definition allows (C : oracle) (eps : R) (n : nat) : Prop :=
   forall triples r, algorithmic_scattering C eps triples -> (count_between r r triples <= n)%nat.
 
-(** The hypothesis of the repaired Lemma 6.17. After any first requests, of which one has the
-    radius r, the oracle answers at most n further refuting requests of that radius. *)
-Definition allows_after_any (C : oracle) (eps : R) (n : nat) : Prop :=
+(** For the repaired Lemma 6.17. After any first requests, of which one has the radius r, the oracle
+    answers at most n further refuting requests of that radius, the last one included. This is
+    asked only of games whose radii are all [usable]. *)
+Definition allows_after_any (usable : R -> Prop) (C : oracle) (eps : R) (n : nat) : Prop :=
   forall Q p r triples, proper Q -> In (p, r) Q -> continues C eps Q triples ->
-    C (Q ++ map snd triples) (eps / 2) <> None -> (count_between r r triples <= n)%nat.
+    C (Q ++ map snd triples) (eps / 2) <> None -> (forall q, In q (Q ++ map snd triples) -> usable (snd q)) ->
+    (count_between r r triples <= n)%nat.
+
+(** The paper has the radii from eps/12 to 1, and classes that are closed under scaling. *)
+Definition allows_within_ratio (C : oracle) (eps : R) (n : nat) : Prop :=
+  forall a, allows_after_any (fun r => eps / 12 * a <= r <= a) C eps n.
 
 (** The oracle in the proof of Lemma 4.4. Unlike there, a radius that is a power stays as it is. *)
 Definition with_rounded_radii (C : oracle) : oracle := fun Q eta =>

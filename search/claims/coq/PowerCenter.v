@@ -94,9 +94,10 @@ Proof.
 Qed.
 End PowerCenter.
 
-Theorem power_center_after_any : Statements.power_center_after_any.
+Lemma power_center_bound V (C : oracle (euclidean V)) eps n usable : is_power_center C ->
+  0 < eps < 1 -> 1 / eps ^ 2 <= INR n -> allows_after_any usable C eps (n - 1).
 Proof.
-  intros V C eps n is_power [small _] large Q p r triples valid listed game last.
+  intros is_power [small _] large Q p r triples valid listed game last _.
   assert (whole : answered C eps Q triples) by (apply answered_iff; auto).
   destruct (first_answer _ _ _ _ whole) as [c answer].
   destruct (excess_bounds_count C is_power eps r triples small Q c) as [-> | bound];
@@ -108,6 +109,9 @@ Proof.
   replace (1 / eps ^ 2 * (eps * r) ^ 2) with (r ^ 2) by (field; lra). lra.
 Qed.
 
+Theorem power_center_after_any : Statements.power_center_after_any.
+Proof. intros V C eps n is_power small large a; apply power_center_bound; assumption. Qed.
+
 Theorem theorem_1_7 : Statements.theorem_1_7.
 Proof.
   intros V. split; [apply euclidean_is_metric|]. destruct (@power_center_exists V) as [C is_power].
@@ -115,7 +119,7 @@ Proof.
   intros eps n small large.
   assert (0 < n)%nat.
   { apply INR_lt, Rlt_le_trans with (2 := large), Rdiv_lt_0_compat; [lra | apply pow_lt, small]. }
-  replace (n + 1)%nat with (2 + (n - 1))%nat by lia. apply after_any_allows, power_center_after_any; assumption.
+  replace (n + 1)%nat with (2 + (n - 1))%nat by lia. apply after_any_allows, power_center_bound; assumption.
 Qed.
 
 (** * The plane *)

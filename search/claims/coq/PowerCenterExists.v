@@ -100,7 +100,7 @@ Proof.
   unfold Rmax; destruct Rle_dec; nra.
 Qed.
 
-Theorem largest_has_minimum {A} (first : A) others : forall f : A -> V -> R, (forall a, is_power (f a)) ->
+Lemma largest_has_minimum {A} (first : A) others : forall f : A -> V -> R, (forall a, is_power (f a)) ->
   exists c, forall x, largest (fun a => f a c) first others <= largest (fun a => f a x) first others.
 Proof.
   induction others as [|new others fewer]; intros f powers.

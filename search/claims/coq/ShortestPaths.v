@@ -135,7 +135,7 @@ Proof.
 Qed.
 End Parents.
 
-Theorem shortest_path_tree root : exists parent depth, is_shortest_path_tree G root parent depth.
+Lemma shortest_path_tree root : exists parent depth, is_shortest_path_tree G root parent depth.
 Proof.
   destruct (choice (fun v d => forall a, within G v root a ->
     d <= a /\ exists visited, walk G v root visited d)) as (depth & is_distance).

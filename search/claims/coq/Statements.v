@@ -138,7 +138,7 @@ Definition theorem_1_7 := forall V : inner_product_space, is_metric (euclidean V
 
 (** The power center meets the hypothesis of the repaired Lemma 6.17. *)
 Definition power_center_after_any := forall V (C : oracle (euclidean V)) eps n, is_power_center C ->
-  0 < eps < 1 -> 1 / eps ^ 2 <= INR n -> allows_after_any C eps (n - 1).
+  0 < eps < 1 -> 1 / eps ^ 2 <= INR n -> allows_within_ratio C eps (n - 1).
 
 Definition lemma_6_15 := forall (M : space) eta (p p' o x : M) r r', is_metric M -> 0 < eta < 1 ->
   r <= eta / 3 * r' -> dist o p <= r -> dist o p' <= r' ->
@@ -147,15 +147,15 @@ Definition lemma_6_15 := forall (M : space) eta (p p' o x : M) r r', is_metric M
 Definition lemma_6_16 := forall (M : space) (C : oracle M), is_metric M -> is_oracle C ->
   is_oracle (algorithm_2 C).
 
-(** Repaired: see [allows_after_any]. *)
+(** Repaired: the inner oracle's bound must hold after any first requests. *)
 Definition lemma_6_17 := forall (M : space) (C : oracle M) eps (lambda j : nat), is_metric M ->
-  is_oracle C -> 0 < eps < 1 -> allows_after_any C eps lambda -> 12 / eps <= 2 ^ j ->
+  is_oracle C -> 0 < eps < 1 -> allows_within_ratio C eps lambda -> 12 / eps <= 2 ^ j ->
   allows (algorithm_2 C) eps (2 + lambda * j).
 
 (** Repaired likewise. Without the further hypothesis, we know neither a proof nor a counterexample. *)
 Definition lemma_6_13 := forall (M : space) (C : oracle M), is_metric M -> is_oracle C ->
   exists C' : oracle M, is_oracle C' /\ forall eps (lambda j : nat), 0 < eps < 1 ->
-    allows_after_any C eps lambda -> 12 / eps <= 2 ^ j -> allows C' eps (2 + lambda * j).
+    allows_within_ratio C eps lambda -> 12 / eps <= 2 ^ j -> allows C' eps (2 + lambda * j).
 
 (** The plane is an inner product space, in which the power center allows two triples of one radius. *)
 Definition plane_instance := exists (V : inner_product_space) (e1 e2 : V),
@@ -164,6 +164,13 @@ Definition plane_instance := exists (V : inner_product_space) (e1 e2 : V),
     exists triples, algorithmic_scattering C (1 / 2) triples /\ count_between 1 1 triples = 2%nat.
 
 (** * Spiders and treewidth (Section 6.2) *)
+
+(** The shortest paths of a connected graph are a metric, whose scatterings are the graph's. This
+    carries the bounds below over to Lemma 4.3, and so to Theorem 1.8. *)
+Definition graph_metric := forall G : graph, is_finite_graph G -> (forall u v, exists r, within G u v r) ->
+  exists d, (forall u v r, d u v <= r <-> within G u v r) /\ forall P F,
+    let M := {| place := G; dist := d; is_point := P; is_center := F |} in
+    is_metric M /\ forall eps r pairs, scattering M eps r pairs -> graph_scattering G eps r pairs.
 
 (** Repaired: the paper has k + 1 spiders on more than 3k vertices. *)
 Definition lemma_6_3 := forall (G : graph) (k : nat) X,
@@ -180,21 +187,21 @@ Definition claim_6_7 := forall (G : graph) eps r (s v x x' : G) a, in_one_bucket
   within G s v (eps * r / 3) -> within G v x' a -> exists b, b < a + eps * r /\ within G v x b.
 
 (** The vertices of the ball lose their edges. Lemma 6.5 adds that no pair has one of them. *)
-Definition claim_6_8 := forall (G : graph) eps r (s : G) pairs, is_finite_graph G -> 0 < eps -> 0 < r ->
-  graph_scattering G eps r pairs ->
+Definition claim_6_8 := forall (G : graph) eps r (s : G) pairs, graph_scattering G eps r pairs ->
   (forall x x', In x (map fst pairs) -> In x' (map fst pairs) -> in_one_bucket G eps r s x x') ->
   graph_scattering (induced G (fun v => ~ within G s v (eps * r / 3))) eps r pairs.
 
 (** 1 + the sum of (h*m)^i over i = 0, ..., h. *)
 Definition enough_for (h m : nat) : nat := 1 + list_sum (map (Nat.pow (h * m)) (seq 0 (h + 1))).
 
-(** Repaired: the ball has a center of its own, and G need not lie in a unit ball. *)
+(** Repaired: the ball has a center of its own, and G need not lie in a unit ball. The kept pairs
+    are some of the given ones, and nothing later needs their order to be the same. *)
 Definition lemma_6_5 := forall (G : graph) eps r (h m : nat) pairs, is_finite_graph G ->
   0 < eps < 1 -> 0 < r -> 3 / eps <= INR h + 1 -> graph_scattering G eps r pairs ->
   (enough_for h m < length pairs)%nat ->
   exists (s : G) kept, let ball v := within G s v (eps * r / 3) in
     incl kept pairs /\ (m < length kept)%nat /\ is_spider G (map fst kept) ball /\
-    (forall x, In x (map fst kept) -> ~ ball x) /\
+    (forall x p, In (x, p) kept -> ~ ball x /\ ~ ball p) /\
     graph_scattering (induced G (fun v => ~ ball v)) eps r kept.
 
 (** L_0 = k(k+1), L_(j+1) = [enough_for h L_j], and the bound is L_(k+1). *)

@@ -60,7 +60,8 @@ Proof.
   { intros z ? ? value (y & ? & ? & ->); apply slopes_ordered; assumption. }
   destruct (completeness lower) as (c & above & least).
   - eexists; apply (upper (unit_vector a 1)); [apply unit_vector_supported, in_eq | rewrite unit_vector_own; lra].
-  - eexists; exists (unit_vector a (-1)). repeat split; [apply unit_vector_supported, in_eq | rewrite unit_vector_own; lra].
+  - eexists; exists (unit_vector a (-1)).
+    repeat split; [apply unit_vector_supported, in_eq | rewrite unit_vector_own; lra].
   - exists c; intros y supported. destruct (Rtotal_order (y a) 0) as [negative | [zero | positive]].
     + assert (room y / y a <= c) by (apply above; exists y; auto).
       replace (room y) with (room y / y a * y a) by (field; lra). nra.

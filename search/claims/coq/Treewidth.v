@@ -13,7 +13,7 @@ Qed.
 
 Theorem claim_6_8 : Statements.claim_6_8.
 Proof.
-  intros G eps r s pairs _ _ _ scattered bucket.
+  intros G eps r s pairs scattered bucket.
   replace pairs with (map (fun xp : G * G => (fst xp, snd xp)) pairs)
     by (rewrite <- map_id; apply map_ext; intros []; reflexivity).
   refine (scatters_map _ _ _ _ (fun x : G => x) (fun p : G => p) pairs _ _ scattered).
@@ -108,8 +108,12 @@ Proof.
     apply (NoDup_incl_length distinct) in all_feet. rewrite map_length in all_feet.
     exists s, kept. split; [apply incl_tl, subset|]. split; [lia|].
     split; [exact (spider_on_fewer _ _ _ _ spider only_feet)|].
-    split; [intros x listed; apply outside, only_feet, listed|].
-    apply claim_6_8; auto. intros x x' listed listed' a. apply bucket; auto.
+    split; [|apply claim_6_8; auto; intros x x' listed listed' a; apply bucket; auto].
+    intros x p listed. destruct (outside x (only_feet _ (in_map fst _ _ listed))) as (_ & beyond & below).
+    split; [exact beyond|]. intros inside. apply (scatters_far _ _ _ _ _ still listed).
+    destruct (tree_spans _ _ _ _ tree x r (covered x p (subset _ listed))) as [_ shallow].
+    apply within_weaken with (depth x + eps * r / 3); [|nra].
+    apply within_triangle with s; auto using within_symmetric.
 Qed.
 
 (** Each use of Lemma 6.5 adds a spider, and the later ones lie in what is left of the graph. *)
@@ -132,7 +136,8 @@ Proof.
       revert all; apply Forall_impl, spider_of_induced.
     + apply pairwise_cons; split; [|exact disjoint]. rewrite Forall_forall in all.
       intros T later%all v inside shared. destruct X as [|x X]; [simpl in large; lia|].
-      exact (spider_is_kept _ _ _ _ x v later (in_eq _ _) (outside x (centers x (in_eq _ _))) shared inside).
+      destruct (proj1 (in_map_iff _ _ _) (centers x (in_eq _ _))) as ([x' p] & <- & [beyond _]%outside).
+      exact (spider_is_kept _ _ _ _ x' v later (in_eq _ _) beyond shared inside).
 Qed.
 
 Theorem theorem_6_4 : Statements.theorem_6_4.

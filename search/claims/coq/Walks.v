@@ -123,5 +123,6 @@ Lemma ball_connected (G : graph) (s : G) r : is_finite_graph G -> 0 <= r ->
   is_connected G (fun x => within G s x r).
 Proof.
   intros finite positive. split; [exists s; apply within_refl, positive|]. intros u v near_u near_v.
-  exists (r + r). apply (@within_triangle (induced G _)) with s; [apply (@within_symmetric (induced G _))|]; apply within_ball; auto; lra.
+  exists (r + r). apply (@within_triangle (induced G _)) with s;
+    [apply (@within_symmetric (induced G _))|]; apply within_ball; auto; lra.
 Qed.
