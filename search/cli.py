@@ -318,6 +318,9 @@ def claims(
     file: Annotated[
         Path | None, o.option("Run this Python file, and check the claims in it.", metavar="FILE")
     ] = None,
+    coq: Annotated[
+        bool, o.option("Also compile the proofs in Coq, and check their assumptions.", "--coq")
+    ] = False,
     cases: Annotated[int, o.option("The cases that `tested` needs.", metavar="N", min=1)] = 100,
     time_limit: Annotated[
         float, o.option("Seconds for each claim.", metavar="S", min=0)
@@ -329,13 +332,16 @@ def claims(
     effort = o.SearchOptions(time_limit, seed)
     with _temporary_hypothesis_folder():
         from search.claims.catalogue import select
+        from search.claims.formal import check_development, sources
 
         chosen = select(ids, file)
+        with interruptible():
+            verdict = check_development(sources()) if coq else None
         result = search.check_claims(
             chosen, search=afresh, cases=cases, time_limit=effort.seconds_left, seed=seed
         )
-    emit(result, as_json)
-    if result.surprises:
+    emit(result, as_json, verdict and Addendum(str(verdict), {"coq": verdict.to_json()}))
+    if result.surprises or (verdict and verdict.reason):
         raise typer.Exit(1)
 
 

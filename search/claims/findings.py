@@ -8,6 +8,7 @@ from scatterdim.errors import counted
 from scatterdim.jsonlike import JsonObject
 from scatterdim.results import Result
 from search.claims.declaration import Claim, PaperClaim, Severity, Status, case_to_json
+from search.claims.formal import THEOREMS
 
 # The text for at most this many claims has every counterexample and detail.
 DETAILED_UP_TO = 8
@@ -96,6 +97,11 @@ def severity_of(claim: Claim) -> Severity | None:
     return claim.severity if isinstance(claim, PaperClaim) else None
 
 
+def theorem_of(claim: Claim) -> str | None:
+    """Return the name of the Coq theorem that proves the claim whole, or its repair."""
+    return THEOREMS.get(claim.id) if isinstance(claim, PaperClaim) else None
+
+
 @dataclass(frozen=True, repr=False)
 class ClaimsResult(Result):
     """What became of each claim.
@@ -138,6 +144,7 @@ class ClaimsResult(Result):
                 "counterexample": case_to_json(printed.counterexample),
                 "counterexample_to_repair": repaired and case_to_json(repaired.counterexample),
                 "severity": severity_of(claim),
+                "formal": theorem_of(claim),
                 **(repaired or printed).evidence(),
             }
             for claim, printed, repaired in self.rows
@@ -154,6 +161,8 @@ class ClaimsResult(Result):
             lines.append(f"{claim.id:<18} {printed}")
             if repaired:
                 lines[-1] += f"; repair {repaired}"
+            if theorem := theorem_of(claim):
+                lines.append(f"    proved in Coq: {theorem}")
             for finding in filter(None, (printed, repaired)):
                 if finding.counterexample is not None and (finding.surprise or detailed):
                     shown = json.dumps(case_to_json(finding.counterexample), ensure_ascii=False)
