@@ -14,11 +14,12 @@ from scatterdim.plots.scene import BLACK, BLUE, GREY, RED, Dots, Lines, Panel, S
 from scatterdim.plots.structure import spider_scene
 from scatterdim.structure.spiders.fan import with_legs
 from scatterdim.structure.treewidth.api import treewidth
+from search.claims import formal
 from search.claims.cases.exact_runs import Coordinate, ScriptedRun
 from search.claims.cases.scatterings import Crowns, Funnel, ScatteringCase
 from search.claims.catalogue import PAPER
 from search.claims.declaration import Inequalities, Severity, Status, case_to_json
-from search.claims.findings import ClaimsResult, Finding, severity_of
+from search.claims.findings import ClaimsResult, Finding, severity_of, theorem_of
 from search.claims.paper.spiders import SpidersCase
 from search.claims.proved_steps import is_metric_step, lemma_file, proof_of
 from search.claims.runner import check_claims
@@ -33,7 +34,13 @@ versions of the paper may differ.
 **Its approximation schemes survive every repair below, and so do its bounds for doubling, bounded-treewidth, planar and
 Euclidean metrics.** Theorem 1.5 needs one more hypothesis, which planar graphs meet, and Lemma 6.17 needs one that the
 power center meets. A *gap* is a step that a proof omits. The repairs are proved in
-[docs/proofs.md](../../docs/proofs.md), which is not peer reviewed."""
+[docs/proofs.md](../../docs/proofs.md), which is not peer reviewed. Most statements, as repaired, are also
+[proved in Coq](#proved-in-coq)."""
+
+FORMAL = """\
+Each theorem proves its claim whole, or the claim's repair, with explicit constants and without running times. To see
+what is proved, compare {definitions} and {statements} with the paper. `scatterdim claims --coq` compiles the proofs,
+and checks that they assume only the standard library's axioms for the real numbers, excluded middle and choice."""
 
 STATUSES = """\
 - **refuted**: a counterexample, rechecked exactly on every run. The columns that follow are then about the repair.
@@ -42,6 +49,7 @@ STATUSES = """\
 - **out of reach**: no counterexample either, but no case can come near the bound, so that says little.
 - **proved**: a chain of inequalities in `e` (for ε) and `k`, which `prove` proves for all 0 < ε < 1 and k ≥ 1.
   A proved step does not make its lemma proved.
+- **proved in Coq**: the statement as a whole, or its repair if it has one. The link leads to the proof.
 - **cited**, **definition**: nothing is claimed.
 
 `scatterdim claims ID` repeats a check, its `--json` has the tightest case itself, and `--search` looks for
@@ -54,6 +62,7 @@ is for the reader to check. A file marked *arithmetic* uses no geometry. A state
 metric step of its own."""
 
 LEMMA_FOLDER = "../../search/claims/lemmas"
+COQ_FOLDER = "../../search/claims/coq"
 MAIN_RESULTS = ("1.1", "1.3", "1.4", "1.6", "1.7", "1.8")
 
 
@@ -76,8 +85,9 @@ def ledger_page(seed: int, *, beside_package: bool) -> Page:
     statuses = {claim.id: [p.status, r and r.status] for claim, p, r in result.rows}
     page.files["statuses.json"] = json.dumps(statuses, indent=0) + "\n"
     _add_slips(page)
+    theorems = _add_formal(page, beside_package=beside_package)
     _add_steps(page, result, beside_package=beside_package)
-    _add_statements(page, result)
+    _add_statements(page, result, theorems)
     _add_repairs(page, result)
     return page
 
@@ -114,8 +124,37 @@ def _add_slips(page: Page) -> None:
     page.table(["result", "repairs that it rests on"], rows)
 
 
+def _add_formal(page: Page, *, beside_package: bool) -> dict[str, str]:
+    """Add the section on the Coq development, and return the path of each theorem's file."""
+    texts = formal.sources()
+    folder = COQ_FOLDER if beside_package else "coq"
+    if not beside_package:
+        page.files |= {f"coq/{module}.v": text for module, text in texts.items()}
+    paths = {
+        name: f"{folder}/{module}.v" for name, module in formal.modules_of_theorems(texts).items()
+    }
+    files = {
+        name.lower(): f"[{name}.v]({folder}/{name}.v)" for name in ("Definitions", "Statements")
+    }
+    page.add("## Proved in Coq", FORMAL.format(**files))
+
+    def link(name: str) -> Markup:
+        return Markup(f"[`{name}`]({paths[name]})")
+
+    rows = [[claim, link(name)] for claim, name in formal.THEOREMS.items()]
+    rows += [[about, link(name)] for name, about in formal.FURTHER_THEOREMS.items()]
+    page.table(["claim", "theorem"], rows)
+    page.add("The other numbered statements have no theorem, for these reasons.")
+    reasons = formal.WITHOUT_THEOREM
+    page.table(["claim", "reason"], [[c.id, reasons[c.id]] for c in PAPER if c.id in reasons])
+    page.add(
+        "The chains are proved by `prove`, and the remarks after the numbered statements are only tested."
+    )
+    return paths
+
+
 def _add_steps(page: Page, result: ClaimsResult, *, beside_package: bool) -> None:
-    page.add("## What is machine-proved", STEPS)
+    page.add("## Steps that `prove` checks", STEPS)
 
     def links(name: str) -> str:
         stem = name.removesuffix(".lemma")
@@ -134,10 +173,10 @@ def _add_steps(page: Page, result: ClaimsResult, *, beside_package: bool) -> Non
             proved.append(f"exhausted: {escape(finding.exhausted)}")
         if proved:
             rows.append([claim.id, Markup(", ".join(proved)), claim.prose])
-    page.table(["claim", "machine-proved", "what remains prose"], rows)
+    page.table(["claim", "proved steps", "what they leave out"], rows)
 
 
-def _add_statements(page: Page, result: ClaimsResult) -> None:
+def _add_statements(page: Page, result: ClaimsResult, theorems: dict[str, str]) -> None:
     page.add("## Statement by statement", STATUSES)
     rows = []
     for claim, printed, repaired in result.rows:
@@ -150,10 +189,13 @@ def _add_statements(page: Page, result: ClaimsResult) -> None:
         finding = repaired or printed
         name = _link(claim.id) if has_section else claim.id
         statuses = _status_cell(printed), _status_cell(repaired)
+        theorem = theorem_of(claim)
+        proof = Markup(f"[proved in Coq]({theorems[theorem]})" if theorem else "")
         rows.append(
-            [name, Markup(text), *statuses, finding.tightest or "", finding.near_miss or ""]
+            [name, Markup(text), *statuses, finding.tightest or "", finding.near_miss or "", proof]
         )
-    page.table(["claim", "statement", "as printed", "repair", "tightest case", "near miss"], rows)
+    headings = ["claim", "statement", "as printed", "repair", "tightest case", "near miss", "proof"]
+    page.table(headings, rows)
 
 
 def _add_counterexample(page: Page, name: str, case: object) -> None:
