@@ -154,20 +154,25 @@ class CaseSearch(ABC):
         similar.sort(key=lambda entry: (entry[2] > 0, len(entry[1])))
         for earlier, facts, first in similar[:MAX_COMPARISONS]:
             match = matcher.match(facts, facts[first])
-            if match is None:
-                continue
-            images = dict(zip(facts, match.facts, strict=True))
-            for fact in filter(bases.__contains__, earlier.used.values()):
-                base = self._symmetries.renamed_base(bases[fact], match.renaming)
-                if base is None:
-                    break
-                images[fact] = self._square(base)
-            else:
-                match = match._replace(facts=[images[fact] for fact in earlier.used.values()])
-                return Subproof(
-                    {fact.name: fact for fact in match.facts}, earlier=earlier, match=match
-                )
+            if match := match and self._with_squares_renamed(earlier, match, bases):
+                used = {fact.name: fact for fact in match.facts}
+                return Subproof(used, earlier=earlier, match=match)
         return None
+
+    def _with_squares_renamed(
+        self, earlier: Subproof, match: Match, bases: dict[Fact, Polynomial]
+    ) -> Match | None:
+        """Add to the match of the earlier subproof's other facts an image of each of its squares."""
+        others = iter(match.facts)
+        images: list[Fact] = []
+        for fact in earlier.used.values():
+            if fact not in bases:
+                images.append(next(others))
+            elif base := self._symmetries.renamed_base(bases[fact], match.renaming):
+                images.append(self._square(base))
+            else:
+                return None
+        return match._replace(facts=images)
 
 
 def _height(subproof: Subproof) -> int:

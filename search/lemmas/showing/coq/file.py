@@ -3,8 +3,8 @@
 The space is a type with a function d, and its axioms are hypotheses of the theorem, so the file
 declares no axiom. Euclidean space is ℝⁿ for any n, as `euclidean.v` defines it.
 
-The proof first restates each fact that it uses as the checker reads it, with the
-sign of a polynomial for each inequality. From there, `algebra.py` follows our own steps.
+The proof first restates each fact that it uses as the checker reads it, with the sign of a
+polynomial for each inequality. From there, `algebra.py` follows our own steps.
 """
 
 import re
