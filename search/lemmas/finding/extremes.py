@@ -6,31 +6,11 @@ meet all else still do once the variable is lowered to the true maximum. So the 
 that disjunction, and a counterexample gets the true values at the end.
 """
 
-from collections.abc import Iterator
-
 from search.lemmas.checking.checker import holds
-from search.lemmas.checking.facts import AllOf, Fact, Inequality, LemmaProblem
+from search.lemmas.checking.facts import AllOf, Fact, LemmaProblem
 from search.lemmas.checking.polynomials import Polynomial
-from search.lemmas.checking.syntax import Distance, Name
 from search.lemmas.checking.values import Assignment
-
-
-def inequalities_in(*facts: Fact) -> Iterator[Inequality]:
-    """Yield all inequalities of the facts, those inside disjunctions too."""
-    for fact in facts:
-        if isinstance(fact, Inequality):
-            yield fact
-        else:
-            yield from inequalities_in(*fact.parts)
-
-
-def non_negative_variables(problem: LemmaProblem) -> set[str]:
-    """Return the distances, the numbers, and the parameters whose ranges start at 0 or above."""
-    unknowns = {
-        name for name, term in problem.unknowns.items() if isinstance(term, Distance | Name)
-    }
-    ranges = problem.parameters.items()
-    return unknowns | {name for name, span in ranges if span.low and span.low.value >= 0}
+from search.lemmas.queries import inequalities_in, non_negative_variables
 
 
 def linear_premises(problem: LemmaProblem) -> list[Fact]:

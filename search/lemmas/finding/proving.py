@@ -26,7 +26,7 @@ from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.proofs import CasesStep, LemmaProof, Refutation, SplitStep, SumStep
 from search.lemmas.finding.branching import choose_disjunction
 from search.lemmas.finding.cases import CaseSearch, NoProofFound, Subproof
-from search.lemmas.finding.extremes import inequalities_in, linear_premises
+from search.lemmas.finding.extremes import linear_premises
 from search.lemmas.finding.factors import find_sum
 from search.lemmas.finding.samples import (
     LEADING_SAMPLES,
@@ -36,6 +36,7 @@ from search.lemmas.finding.samples import (
     simplest_between,
 )
 from search.lemmas.finding.smt import Sample, Z3Session, minimal_core
+from search.lemmas.queries import variables_in
 
 # The linear programme for a sum is first held to few columns. It may have many only once the search
 # has seen neither a sample that it missed nor an obvious split.
@@ -83,9 +84,7 @@ class Prover(CaseSearch):
         ]
         # A parameter that occurs only in its range would add factors that cannot help.
         others = (fact for name, fact in known.items() if not name.startswith("range("))
-        occurring = {
-            name for fact in inequalities_in(*others) for name in fact.polynomial.variables
-        }
+        occurring = variables_in(*others)
         on_parameters = [fact for fact in on_parameters if fact.polynomial.variables <= occurring]
         # There can be thousands of axioms with cases. They are often not needed, so they come second.
         candidates: list[Sequence[Fact]] = [hint or inequalities, list(known.values())]

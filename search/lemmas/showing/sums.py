@@ -19,7 +19,6 @@ from search.lemmas.checking.polynomials import Polynomial, product, total_of
 from search.lemmas.checking.proofs import SumStep
 from search.lemmas.checking.syntax import (
     Comparison,
-    Distance,
     Dot,
     Name,
     Negative,
@@ -27,6 +26,7 @@ from search.lemmas.checking.syntax import (
     Term,
     WholePower,
 )
+from search.lemmas.queries import non_negative_variables
 
 # A larger whole number is harder to read than a decimal or a fraction in its place.
 LARGE = 10_000
@@ -137,16 +137,10 @@ def quotient(problem: LemmaProblem, term: Term) -> tuple[Polynomial, list[Polyno
     return fact.polynomial, [divisor.polynomial for divisor in fact.divisors]
 
 
-def _is_never_negative(problem: LemmaProblem, name: str) -> bool:
-    if span := problem.parameters.get(name):
-        return span.low is not None and span.low.value >= 0
-    return isinstance(problem.term_of(name), Distance | Name)
-
-
 def _simplified(problem: LemmaProblem, terms: list[_FactorTerm]) -> list[_FactorTerm]:
     """Multiply the terms out, if the result is still plainly not negative, and has no more terms."""
     total = total_of(Polynomial.of(value) * product(powers.elements()) for value, powers in terms)
-    variables_are_non_negative = all(_is_never_negative(problem, name) for name in total.variables)
+    variables_are_non_negative = total.variables <= non_negative_variables(problem)
     coefficients_are_positive = min(total.terms.values(), default=0) > 0
     is_plain = variables_are_non_negative and coefficients_are_positive
     if not is_plain or len(total.terms) > len(terms):

@@ -30,7 +30,7 @@ from search.lemmas.finding.constant import (
     NoThreshold,
     just_beside,
 )
-from search.lemmas.finding.extremes import inequalities_in, needed_premises, with_true_extremes
+from search.lemmas.finding.extremes import needed_premises, with_true_extremes
 from search.lemmas.finding.polynomial.feasibility import MARGINS, FloatSpace
 from search.lemmas.finding.polynomial.proving import on_one_thread
 from search.lemmas.finding.polynomial.roots import as_float
@@ -38,6 +38,7 @@ from search.lemmas.finding.polynomial.rounding import exact_example
 from search.lemmas.finding.samples import as_assignment, simplest_between
 from search.lemmas.finding.settling import settle
 from search.lemmas.finding.smt import Z3Session
+from search.lemmas.queries import inequalities_in
 
 # Bisection ends at this width, relative to the constant if that is above 1. The truth may lie
 # further by the second, since the floats need a margin.

@@ -18,10 +18,10 @@ from search.lemmas.checking.checker import coordinate_facts, coordinates
 from search.lemmas.checking.facts import AllOf, Fact, Inequality, LemmaProblem, OneOf, conjuncts
 from search.lemmas.checking.polynomials import Monomial, Polynomial
 from search.lemmas.checking.syntax import Geometry
-from search.lemmas.finding.extremes import inequalities_in
 from search.lemmas.finding.polynomial.descent import LARGEST_VALUE, TOLERANCE, System
 from search.lemmas.finding.polynomial.grading import Grading, grading_of
 from search.lemmas.finding.samples import samples
+from search.lemmas.queries import inequalities_in
 
 # The margins that are tried, each from where the one before it ended. A large one keeps the search
 # away from degenerate values, at which many claims hold with equality.

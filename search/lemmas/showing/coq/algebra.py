@@ -8,8 +8,9 @@ repeat becomes a lemma of its own, about real variables.
 from collections.abc import Callable, Iterator
 
 from scatterdim.exact import ratio
-from search.lemmas.checking.facts import AllOf, Fact, Inequality
+from search.lemmas.checking.facts import AllOf, Fact
 from search.lemmas.checking.proofs import SplitStep
+from search.lemmas.queries import variables_in
 from search.lemmas.showing.coq.notation import SignProof, nested, polynomial_form
 from search.lemmas.showing.outline import (
     Argument,
@@ -85,7 +86,7 @@ class Algebra:
     def _application(self, repetition: Repetition) -> str:
         """Return a tactic that applies an argument's lemma to the known facts."""
         argument, facts, renaming = repetition
-        given = _variables(argument.facts)
+        given = variables_in(*argument.facts)
         values = (
             self._variable(renaming.get(name, name)) if name in given else "0"
             for name in _bound_variables(argument)
@@ -94,21 +95,11 @@ class Algebra:
         return f"apply (argument_{argument.number} {' '.join(values)}); [{reasons}]."
 
 
-def _variables(facts: list[Fact]) -> set[str]:
-    names: set[str] = set()
-    for fact in facts:
-        if isinstance(fact, Inequality):
-            names |= fact.polynomial.variables
-        else:
-            names |= _variables(list(fact.parts))
-    return names
-
-
 def _bound_variables(argument: Argument) -> list[str]:
     """Return the variables of the argument's facts, and any others whose ranges it splits."""
     distinctions = (node for node in subtrees(argument) if isinstance(node, CaseDistinction))
     cases = [case.fact for distinction in distinctions for case in distinction.cases]
-    return sorted(_variables([*argument.facts, *cases]))
+    return sorted(variables_in(*argument.facts, *cases))
 
 
 def argument_lemmas(root: ProofNode) -> Iterator[str]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from search.lemmas.checking.facts import Fact, Inequality, LemmaProblem
+from search.lemmas.checking.facts import Fact, LemmaProblem
 from search.lemmas.checking.polynomials import Polynomial
 from search.lemmas.checking.syntax import (
     Distance,
@@ -16,6 +16,7 @@ from search.lemmas.checking.syntax import (
     Total,
     WholePower,
 )
+from search.lemmas.queries import inequalities_in
 from search.lemmas.showing.coq.notation import CoqNotation
 
 # A vector, as its numerator and the factors of its denominator.
@@ -51,11 +52,8 @@ def _weight(vector: Vector, point: str) -> Polynomial:
 
 def inner_products(problem: LemmaProblem, fact: Fact) -> Iterator[Dot | WholePower]:
     """Yield the terms of the fact that the checker expands. It does not look into a min, max or abs."""
-    if isinstance(fact, Inequality):
-        yield from _inner_products(problem, Operation("-", fact.right, fact.left))
-    else:
-        for part in fact.parts:
-            yield from inner_products(problem, part)
+    for inequality in inequalities_in(fact):
+        yield from _inner_products(problem, Operation("-", inequality.right, inequality.left))
 
 
 def _inner_products(problem: LemmaProblem, term: Term) -> Iterator[Dot | WholePower]:
