@@ -6,7 +6,7 @@ and by counterexamples on the other. If the proof fails at a new sample, that on
 Otherwise the interval is narrowed further.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -95,6 +95,21 @@ def just_beside(value: Fraction, toward: Fraction) -> Polynomial:
     return Polynomial.of(value) + direction * Polynomial.variable(INFINITESIMAL)
 
 
+def first_bracket(name: str, fails_at: Callable[[Fraction], bool]) -> tuple[Fraction, Fraction]:
+    """Return a value of the constant at which the lemma seems to hold, and one at which it fails."""
+    holds = fails = None
+    for value in FIRST_VALUES:
+        with suppress(ZeroDivisor):
+            if fails_at(value):
+                fails = value
+            else:
+                holds = value
+        if holds is not None and fails is not None:
+            return holds, fails
+    which = "no" if fails is None else "every"
+    raise NoThreshold(f"{which} value of {name} that was tried has a counterexample")
+
+
 def _is_defined(problem: LemmaProblem, sample: Sample) -> bool:
     """Say whether all of the problem's divisors are positive at the sample."""
     return meets(sample, [divisor.positive for divisor in problem.divisors])
@@ -173,17 +188,8 @@ class ConstantSearch:
         return next(self._failing_samples(value, candidates), None) is not None
 
     def _first_bracket(self) -> _Bracket:
-        holds = fails = None
-        for value in FIRST_VALUES:
-            with suppress(ZeroDivisor):
-                if self._fails(value, self._samples):
-                    fails = value
-                else:
-                    holds = value
-            if holds is not None and fails is not None:
-                return _Bracket(holds, fails, list(self._failing_samples(fails, self._samples)))
-        which = "no" if fails is None else "every"
-        raise NoThreshold(f"{which} value of {self._name} that was tried has a counterexample")
+        holds, fails = first_bracket(self._name, lambda value: self._fails(value, self._samples))
+        return _Bracket(holds, fails, list(self._failing_samples(fails, self._samples)))
 
     def _narrowed(self, width: Fraction) -> _Bracket:
         """Bisect the bracket down to this relative width.

@@ -28,6 +28,7 @@ from search.lemmas.finding.constant import (
     ConstantThreshold,
     NoProofForAnyValue,
     NoThreshold,
+    first_bracket,
     just_beside,
 )
 from search.lemmas.finding.extremes import needed_premises, with_true_extremes
@@ -114,17 +115,16 @@ class PolynomialConstantSearch:
         return None
 
     def _first_bracket(self) -> tuple[Fraction, _Failure]:
-        holds_at = failure = None
-        for value in FIRST_VALUES:
-            with suppress(ZeroDivisor):
-                if found := self._failure(value, failure):
-                    failure = found
-                else:
-                    holds_at = value
-            if holds_at is not None and failure is not None:
-                return holds_at, failure
-        which = "no" if failure is None else "every"
-        raise NoThreshold(f"{which} value of {self._name} that was tried has a counterexample")
+        failures: list[_Failure] = []
+
+        def fails_at(value: Fraction) -> bool:
+            found = self._failure(value, failures[-1] if failures else None)
+            if found:
+                failures.append(found)
+            return found is not None
+
+        holds_at, _ = first_bracket(self._name, fails_at)
+        return holds_at, failures[-1]
 
     def _beyond(self, failure: _Failure, direction: int) -> Fraction:
         """Return a value further on at which no counterexample is found."""
