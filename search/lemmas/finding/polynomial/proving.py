@@ -85,7 +85,8 @@ def _find_counterexample(
     for example in space.examples(facts, map(space.start, effort.starts), effort.cases):
         if (exact := exact_example(space, facts, example)) is not None:
             return exact
-    if len(space.names) > MAX_Z3_VARIABLES or space.positions:
+    # z3 would give the same answer each time.
+    if effort is not EFFORTS[0] or len(space.names) > MAX_Z3_VARIABLES or space.positions:
         return None
     solver = session.anywhere(problem, facts)
     if not session.attempt(solver, NONLINEAR_WORK):
