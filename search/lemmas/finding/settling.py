@@ -42,12 +42,12 @@ def _settle_linear(session: Z3Session, problem: LemmaProblem) -> LemmaProof | As
 
 def is_vacuous(session: Z3Session, problem: LemmaProblem) -> bool:
     """Say whether the assumptions are found to contradict each other, even without the claim."""
-    with suppress(NoProofFound):
-        if is_linear(problem):
+    if is_linear(problem):
+        with suppress(NoProofFound):
             Prover(session, problem).refute(_without_claim(linear_premises(problem)))
             return True
-    if is_linear(problem) and problem.lemma.geometry is not Geometry.EUCLIDEAN:
-        return False
+        if problem.lemma.geometry is not Geometry.EUCLIDEAN:
+            return False
     from search.lemmas.finding.polynomial.proving import cannot_hold
 
     return cannot_hold(session, problem, _without_claim(needed_premises(problem)))
