@@ -27,12 +27,6 @@ Proof.
   apply Rle_Rpower; [lra | apply IZR_le; lia].
 Qed.
 
-Lemma minimum_spec a l : In (fold_right Rmin a l) (a :: l) /\ forall b, In b l -> fold_right Rmin a l <= b.
-Proof.
-  induction l as [|c l [listed least]]; simpl in *; [tauto|]. split; [apply Rmin_case; tauto|].
-  intros b [<- | later]; [apply Rmin_l | eapply Rle_trans; [apply Rmin_r | auto]].
-Qed.
-
 Section Algorithm2.
 Context {M : space} (C : oracle M) (metric : is_metric M) (inner : is_oracle C).
 Implicit Types (Q : list (request M)) (t : triple M) (triples : list (triple M)).

@@ -35,6 +35,38 @@ Proof.
   destruct (alone a' other b own own').
 Qed.
 
+(** Some member of a list that is not empty has the largest value. *)
+Lemma largest_member {A} (value : A -> R) items : items <> [] ->
+  exists a, In a items /\ forall b, In b items -> value b <= value a.
+Proof.
+  induction items as [|a [|b items] rest]; [congruence | |]; intros _.
+  - exists a; split; [left; reflexivity | intros b [<- | []]; lra].
+  - destruct rest as (best & listed & largest); [discriminate|].
+    destruct (Rle_dec (value a) (value best)); [exists best | exists a]; (split; [simpl in *; tauto|]);
+      intros c [<- | other]; try specialize (largest c other); lra.
+Qed.
+
+Lemma minimum_spec a l : In (fold_right Rmin a l) (a :: l) /\ forall b, In b l -> fold_right Rmin a l <= b.
+Proof.
+  induction l as [|c l [listed least]]; simpl in *; [tauto|]. split; [apply Rmin_case; tauto|].
+  intros b [<- | later]; [apply Rmin_l | eapply Rle_trans; [apply Rmin_r | auto]].
+Qed.
+
+Lemma list_sum_le {A} (f g : A -> nat) items : (forall a, f a <= g a)%nat ->
+  (list_sum (map f items) <= list_sum (map g items))%nat.
+Proof. intros each. induction items as [|a items rest]; simpl; [|specialize (each a)]; lia. Qed.
+
+Lemma list_sum_lt {A} (f g : A -> nat) items b : In b items -> (forall a, f a <= g a)%nat ->
+  (f b < g b)%nat -> (list_sum (map f items) < list_sum (map g items))%nat.
+Proof.
+  intros (before & after & ->)%in_split each less. rewrite !map_app, !list_sum_app; simpl.
+  pose proof (list_sum_le f g before each). pose proof (list_sum_le f g after each). lia.
+Qed.
+
+Lemma list_sum_bound {A} (f : A -> nat) items bound : (forall a, f a <= bound)%nat ->
+  (list_sum (map f items) <= length items * bound)%nat.
+Proof. intros each. induction items as [|a items rest]; simpl; [|specialize (each a)]; lia. Qed.
+
 (** * Rounding up to a power *)
 
 Lemma ceiling_bounds x : x <= IZR (ceiling x) < x + 1.
@@ -127,6 +159,15 @@ Lemma scatters_separated pairs : scatters near far pairs ->
 Proof.
   induction pairs as [|[x p] later rest]; [simpl; auto|]. intros (own & covered & tail).
   apply pairwise_cons; split; auto. intros y ([x' p'] & <- & listed)%in_map_iff; eauto.
+Qed.
+
+Lemma scatters_distinct pairs : (forall x p, far x p -> ~ near x p) -> scatters near far pairs ->
+  NoDup (map fst pairs).
+Proof.
+  intros exclusive separated%scatters_separated.
+  induction (map fst pairs) as [|x others rest]; constructor; apply pairwise_cons in separated as [first later].
+  - intros (p & is_far & is_near)%first. exact (exclusive x p is_far is_near).
+  - auto.
 Qed.
 
 (** A map carries a scattering along if it keeps near and far among the scattering's own members. *)

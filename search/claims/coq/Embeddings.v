@@ -17,14 +17,6 @@ Proof.
   apply within_triangle with u; [exact close|]. exists first, b; split; [exact to | lra].
 Qed.
 
-Lemma ball_diameter (G : graph) (s u v : G) r : is_finite_graph G ->
-  within G s u r -> within G s v r -> within (induced G (fun x => within G s x r)) u v (r + r).
-Proof.
-  intros finite near_u near_v.
-  apply (@within_triangle (induced G _)) with s; [apply (@within_symmetric (induced G _))|];
-    apply within_ball; auto; lra.
-Qed.
-
 (** The host has a scattering of the same length, if the centers are within r of some vertex s and
     the points are within 2r of it. *)
 Lemma scattering_in_host (G : graph) (s : G) eps r width pairs : is_finite_graph G ->

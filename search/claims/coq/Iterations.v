@@ -3,22 +3,7 @@
     The list that a cluster's oracle is asked is an algorithmic eps/10-scattering. By Lemma 5.6, the
     accepted radii are rounded to at most m + 1 values, and each value occurs at most lambda times. *)
 
-From Scatter Require Import Basics Statements Norms Witnesses Marking Runs.
-
-Lemma list_sum_le {A} (f g : A -> nat) items : (forall a, f a <= g a)%nat ->
-  (list_sum (map f items) <= list_sum (map g items))%nat.
-Proof. intros each. induction items as [|a items rest]; simpl; [|specialize (each a)]; lia. Qed.
-
-Lemma list_sum_lt {A} (f g : A -> nat) items b : In b items -> (forall a, f a <= g a)%nat ->
-  (f b < g b)%nat -> (list_sum (map f items) < list_sum (map g items))%nat.
-Proof.
-  intros (before & after & ->)%in_split each less. rewrite !map_app, !list_sum_app; simpl.
-  pose proof (list_sum_le f g before each). pose proof (list_sum_le f g after each). lia.
-Qed.
-
-Lemma list_sum_bound {A} (f : A -> nat) items bound : (forall a, f a <= bound)%nat ->
-  (list_sum (map f items) <= length items * bound)%nat.
-Proof. intros each. induction items as [|a items rest]; simpl; [|specialize (each a)]; lia. Qed.
+From Scatter Require Import Basics Statements Norms Marking Runs.
 
 Lemma algorithmic_scattering_snoc {M} (C : oracle M) eps triples t :
   algorithmic_scattering C eps triples -> refutes eps t ->

@@ -71,17 +71,14 @@ Context {M : space} (I : setting M).
 
 Lemma distance_to_le X p i : (i < k I)%nat -> distance_to I X p <= dist p (X i).
 Proof.
-  intros small. assert (listed : In i (seq 0 (k I))) by (apply in_seq; lia). unfold distance_to.
-  induction (seq 0 (k I)) as [|j others rest]; [contradiction|]. simpl.
-  destruct listed as [-> | listed]; [apply Rmin_l | eapply Rle_trans; [apply Rmin_r | auto]].
+  intros small. apply minimum_spec, (in_map (fun i => dist p (X i))), in_seq; lia.
 Qed.
 
 Lemma distance_to_attained X p : (1 <= k I)%nat ->
   exists i, (i < k I)%nat /\ distance_to I X p = dist p (X i).
 Proof.
-  intros some. assert (small : forall i, In i (seq 0 (k I)) -> (i < k I)%nat) by (intros i ?%in_seq; lia).
-  unfold distance_to. induction (seq 0 (k I)) as [|j others rest]; simpl in *; [exists 0%nat; auto|].
-  apply Rmin_case; eauto.
+  intros some. destruct (minimum_spec (dist p (X 0%nat)) (map (fun i => dist p (X i)) (seq 0 (k I))))
+    as [[first | (i & same & small%in_seq)%in_map_iff] _]; [exists 0%nat | exists i]; split; auto; lia.
 Qed.
 
 Lemma distance_to_nonnegative X p : is_input I -> 0 <= distance_to I X p.

@@ -130,16 +130,17 @@ Lemma count_by_values a b values triples : (forall r, a <= r <= b -> In (round_u
    list_sum (map (fun value => count_between value value (map rounded_triple triples)) values))%nat.
 Proof.
   intros listed. induction triples as [|t later rest]; [apply Nat.le_0_l|]. cbn [map].
-  set (total triples values := list_sum (map (fun value => @count_between M value value triples) values)).
-  assert (grows : forall values, let before := total (map rounded_triple later) values in
-    let after := total (rounded_triple t :: map rounded_triple later) values in
-    (before <= after)%nat /\ (In (round_up base (snd (snd t))) values -> before < after)%nat).
-  { clear. unfold total. induction values as [|value values [weakly strictly]]; simpl; [split; [lia | tauto]|].
+  set (before value := count_between value value (map rounded_triple later)) in rest.
+  set (after value := count_between value value (rounded_triple t :: map rounded_triple later)).
+  assert (grows : forall value, (before value <= after value)%nat /\
+    (value = round_up base (snd (snd t)) -> before value < after value)%nat).
+  { intros value. unfold before, after.
     destruct (count_between_cons value value (rounded_triple t) (map rounded_triple later))
-      as [[_ ->] | [other ->]]; split; try lia.
-    intros [same | ?%strictly]; [simpl in other; lra | lia]. }
-  destruct (grows values) as [weakly strictly]; unfold total in *.
-  destruct (count_between_cons a b t later) as [[inside%listed%strictly ->] | [_ ->]]; lia.
+      as [[_ ->] | [other ->]]; split; try lia. simpl in other; lra. }
+  destruct (count_between_cons a b t later) as [[inside%listed ->] | [_ ->]].
+  - eapply Nat.le_lt_trans; [exact rest|]. apply (list_sum_lt _ _ _ _ inside); [|apply grows; reflexivity].
+    intros value; apply grows.
+  - eapply Nat.le_trans; [exact rest|]. apply list_sum_le; intros value; apply grows.
 Qed.
 End Game.
 End Oracles.
@@ -154,6 +155,5 @@ Proof.
   destruct (round_up_values (1 + eps / 2 / 50) a m) as (values & <- & listed); try lra.
   eapply Nat.le_trans; [apply (count_by_values eps a (tau * a) values)|].
   - intros r inside; apply listed. replace (eps / 2 / 50) with (eps / 100) by lra. nra.
-  - clear listed. induction values as [|value values rest]; simpl; [lia|].
-    apply Nat.add_le_mono; [apply allowed, game | exact rest].
+  - apply list_sum_bound; intros value; apply allowed, game.
 Qed.

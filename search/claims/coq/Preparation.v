@@ -2,7 +2,7 @@
     be sorted by it, and each marked point has an optimal center within its radius. *)
 
 Require Import Permutation ClassicalEpsilon.
-From Scatter Require Import Basics Statements Norms Witnesses Marking.
+From Scatter Require Import Basics Statements Norms Marking.
 
 Lemma sorting {A} (value : A -> R) items :
   exists sorted, Permutation items sorted /\ pairwise (fun a b => value a <= value b) sorted.

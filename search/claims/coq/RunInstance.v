@@ -3,7 +3,7 @@
     On the line there is one point at 0, and the centers 1 and 3. The optimum is 1, so u(0) = 3, and
     line 7 may start with the center 3. At eps = 1/2, one iteration moves it to 1. *)
 
-From Scatter Require Import Basics Statements Oracles Tables.
+From Scatter Require Import Basics Statements Oracles.
 
 Definition line : space :=
   {| place := R; dist a b := Rabs (a - b); is_point a := a = 0; is_center a := a = 1 \/ a = 3 |}.
@@ -44,7 +44,7 @@ Proof.
   eexists; exists 2%nat, m; repeat split.
   - apply exact_allows. intros r pairs positive scattered. rewrite <- (map_length fst).
     apply (NoDup_incl_length (l' := [1; 3])).
-    + revert scattered; apply centers_distinct. simpl; intros x p (_ & _ & far); lra.
+    + revert scattered; apply scatters_distinct. simpl; intros x p (_ & _ & far); lra.
     + intros x ([x' p] & <- & listed)%in_map_iff.
       destruct (scatters_far _ _ _ _ _ scattered listed) as [[-> | ->] _]; simpl; auto.
   - specialize (large m (le_n m)). rewrite Rabs_right in large by (apply Rle_ge, pow_le; lra).

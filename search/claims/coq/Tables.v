@@ -15,15 +15,6 @@ Proof.
   - revert separated; apply pairwise_weaken. intros x y one two (p & is_far & is_near) c <- same.
     apply (unseparated x y p); auto.
 Qed.
-
-Lemma centers_distinct pairs : (forall x p, far x p -> ~ near x p) -> scatters near far pairs ->
-  NoDup (map fst pairs).
-Proof.
-  intros exclusive separated%scatters_separated.
-  induction (map fst pairs) as [|x others rest]; constructor; apply pairwise_cons in separated as [first later].
-  - intros (p & is_far & is_near)%first. exact (exclusive x p is_far is_near).
-  - auto.
-Qed.
 End Tables.
 
 Theorem table_rule : Statements.table_rule.
@@ -36,7 +27,7 @@ Proof.
   { intros y member; split; [auto|]. apply in_map_iff in member as ([y' q] & <- & member); eauto. }
   destruct (expanded x p) as [(few & short & all) | (next & b' & f & g & entry' & less & keeps & into)]; auto.
   - enough (length (map fst later) <= length few)%nat by (rewrite map_length in *; lia).
-    apply NoDup_incl_length; [eapply centers_distinct; eassumption | intros y [? ?]%led_to; auto].
+    apply NoDup_incl_length; [eapply scatters_distinct; eassumption | intros y [? ?]%led_to; auto].
   - enough (length (map (fun xp => (f (fst xp), g (snd xp))) later) <= b')%nat by (rewrite map_length in *; lia).
     apply (smaller b' less next _ entry').
     + revert rest; apply scatters_map; intros; apply keeps; assumption.

@@ -41,8 +41,7 @@ Qed.
 Lemma centers_distinct G eps r pairs : 0 < eps -> 0 < r -> graph_scattering G eps r pairs ->
   NoDup (map fst pairs).
 Proof.
-  intros error radius apart%centers_apart. induction apart as [|x later alone]; constructor; [|assumption].
-  rewrite Forall_forall in alone. intros far%alone. apply far, within_refl; nra.
+  intros error radius. apply scatters_distinct. intros x p far near. apply far, (within_weaken _ _ _ _ near); nra.
 Qed.
 
 (** * Spiders *)

@@ -119,10 +119,17 @@ Proof.
   apply walk_nonnegative in from; [|exact finite]. exists first, b; split; [exact to | lra].
 Qed.
 
+Lemma ball_diameter (G : graph) (s u v : G) r : is_finite_graph G ->
+  within G s u r -> within G s v r -> within (induced G (fun x => within G s x r)) u v (r + r).
+Proof.
+  intros finite near_u near_v.
+  apply (@within_triangle (induced G _)) with s; [apply (@within_symmetric (induced G _))|];
+    apply within_ball; auto; lra.
+Qed.
+
 Lemma ball_connected (G : graph) (s : G) r : is_finite_graph G -> 0 <= r ->
   is_connected G (fun x => within G s x r).
 Proof.
   intros finite positive. split; [exists s; apply within_refl, positive|]. intros u v near_u near_v.
-  exists (r + r). apply (@within_triangle (induced G _)) with s;
-    [apply (@within_symmetric (induced G _))|]; apply within_ball; auto; lra.
+  exists (r + r). apply ball_diameter; assumption.
 Qed.

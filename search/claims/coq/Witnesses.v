@@ -6,17 +6,6 @@
 
 From Scatter Require Import Basics Statements Norms.
 
-(** Some member of a list that is not empty has the largest value. *)
-Lemma largest_member {A} (value : A -> R) items : items <> [] ->
-  exists a, In a items /\ forall b, In b items -> value b <= value a.
-Proof.
-  induction items as [|a [|b items] rest]; [congruence | |]; intros _.
-  - exists a; split; [left; reflexivity | intros b [<- | []]; lra].
-  - destruct rest as (best & listed & largest); [discriminate|].
-    destruct (Rle_dec (value a) (value best)); [exists best | exists a]; (split; [simpl in *; tauto|]);
-      intros c [<- | other]; try specialize (largest c other); lra.
-Qed.
-
 Section Witnesses.
 Context {M : space} (I : setting M) (O : nat -> M) (s : @state M).
 Hypotheses (prepared : is_prepared I) (optimal : is_optimal I O) (running : is_done I s = false).
